@@ -1,0 +1,1 @@
+"""An exact proof-checker for Kalman-filter restless bandit indexability."""

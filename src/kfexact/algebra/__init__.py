@@ -1,0 +1,1 @@
+"""Exact numbers, and 2×2 matrices over any of them."""

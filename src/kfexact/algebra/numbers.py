@@ -1,0 +1,198 @@
+"""What all exact numbers share: signs, exact text, and the borders between libraries.
+
+A number is a gmpy2 rational, or an `Extended` one that knows how to find its own sign. Every
+border is crossed as two Python ints, since the libraries misread each other's rationals.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from gmpy2 import mpq
+
+from kfexact.claims import limits
+from kfexact.errors import Undecided, Undefined
+
+Number = Any
+"""An mpq or an `Extended`."""
+
+Signs = frozenset[int]
+RELATIONS: dict[str, Signs] = {
+    "<": frozenset({-1}),
+    "<=": frozenset({-1, 0}),
+    "==": frozenset({0}),
+    "!=": frozenset({-1, 1}),
+    ">=": frozenset({0, 1}),
+    ">": frozenset({1}),
+}
+ANY_SIGN: Signs = frozenset({-1, 0, 1})
+ZERO, ONE = mpq(0), mpq(1)
+
+
+class Extended(ABC):
+    """A number beyond the rationals. Of two kinds, the one of higher `rank` absorbs the other."""
+
+    rank: int
+
+    @abstractmethod
+    def has_sign(self, signs: Signs) -> bool: ...
+
+    @abstractmethod
+    def plus(self, other: Number) -> Number: ...
+
+    @abstractmethod
+    def times(self, other: Number) -> Number: ...
+
+    @abstractmethod
+    def reciprocal(self) -> Number:
+        """1 / self, for a number that is known not to be zero."""
+
+    @abstractmethod
+    def bits(self) -> int:
+        """About how much room the number takes."""
+
+    @abstractmethod
+    def to_sympy(self) -> Any: ...
+
+    def floor(self) -> Number:
+        raise Undecided("floor needs a definite number")
+
+    def _yields_to(self, other: object) -> bool:
+        return isinstance(other, Extended) and other.rank > self.rank
+
+    def __add__(self, other: Number) -> Number:
+        return other.plus(self) if self._yields_to(other) else self.plus(other)
+
+    def __mul__(self, other: Number) -> Number:
+        return other.times(self) if self._yields_to(other) else self.times(other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Number:
+        return self.times(-ONE)
+
+    def __sub__(self, other: Number) -> Number:
+        return self + -other
+
+    def __rsub__(self, other: Number) -> Number:
+        return -self + other
+
+
+class Infinity(Extended):
+    """The fixed point of a map that has none. It can be compared, and nothing else."""
+
+    rank = 9
+
+    def has_sign(self, signs: Signs) -> bool:
+        return 1 in signs
+
+    def _refuse(self, other: Number = None) -> NoReturn:
+        raise Undefined("arithmetic on an infinite fixed point")
+
+    plus = times = reciprocal = floor = _refuse
+
+    def bits(self) -> int:
+        return 0
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        return sympy.oo
+
+    def __str__(self) -> str:
+        return "inf"
+
+    def __reduce__(self) -> str:
+        return "INFINITY"
+
+
+INFINITY = Infinity()
+
+
+def rational(value: Any) -> Number:
+    """An int, a Fraction or an mpq, as an mpq."""
+    return mpq(int(value.numerator), int(value.denominator))
+
+
+def to_fraction(value: Number) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def to_sympy(value: Number) -> Any:
+    import sympy
+
+    if isinstance(value, Extended):
+        return value.to_sympy()
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
+def has_sign(value: Number, signs: Signs) -> bool:
+    if isinstance(value, Extended):
+        return value.has_sign(signs)
+    return (1 if value > 0 else -1 if value < 0 else 0) in signs
+
+
+def sign(value: Number) -> int:
+    return 1 if has_sign(value, RELATIONS[">"]) else 0 if is_zero(value) else -1
+
+
+def is_zero(value: Number) -> bool:
+    return has_sign(value, RELATIONS["=="])
+
+
+def related(left: Number, relation: str, right: Number) -> bool:
+    """Whether `left relation right`, decided exactly."""
+    if left is INFINITY or right is INFINITY:
+        return (left is INFINITY) - (right is INFINITY) in RELATIONS[relation]
+    return has_sign(left - right, RELATIONS[relation])
+
+
+def bits(value: Number) -> int:
+    if isinstance(value, Extended):
+        return value.bits()
+    return int(max(value.numerator.bit_length(), value.denominator.bit_length()))
+
+
+def require_room(size: int) -> None:
+    if size > limits.NUMBER_BITS:
+        raise Undecided(f"a number passes the limit of {limits.NUMBER_BITS:,} bits")
+
+
+def multiply(left: Number, right: Number) -> Number:
+    require_room(bits(left) + bits(right))
+    return left * right
+
+
+def divide(top: Any, bottom: Number) -> Any:
+    """A number or an array over a number."""
+    if is_zero(bottom):
+        raise Undefined("division by zero")
+    return top * (bottom.reciprocal() if isinstance(bottom, Extended) else ONE / bottom)
+
+
+def power(base: Any, exponent: int, one: Any = ONE) -> Any:
+    """`base` to a natural power, by squaring. It serves numbers and matrices."""
+    result = one
+    for digit in bin(exponent)[2:]:
+        require_room(2 * (result.bits() if hasattr(result, "bits") else bits(result)))
+        result = result * result
+        if digit == "1":
+            result = result * base
+    return result
+
+
+def floor(value: Number) -> Number:
+    if isinstance(value, Extended):
+        return value.floor()
+    return mpq(value.numerator // value.denominator)
+
+
+def whole(value: Number) -> int:
+    if isinstance(value, Extended):
+        raise Undecided("a count depends on the parameters")
+    if value.denominator != 1:
+        raise Undefined(f"{value} is not a whole number")
+    return int(value)

@@ -1,0 +1,169 @@
+"""Rational functions with integer coefficients, on FLINT, whose signs a `Field` decides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flint import fmpz_mpoly_ctx
+from gmpy2 import mpq
+
+from kfexact.algebra import numbers
+from kfexact.algebra.numbers import RELATIONS, Extended, Number, Signs
+from kfexact.errors import Undecided
+
+Polynomial = Any
+MOST_DEGREE = 5_000
+MOST_TERM_PRODUCTS = 2 * 10**9
+
+
+class Field(ABC):
+    """Rational functions in named generators, with some knowledge of where the generators lie."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = tuple(names)
+        self.context = fmpz_mpoly_ctx.get(self.names or ("unused",), "lex")
+        self.one = self.context.constant(1)
+
+    @abstractmethod
+    def possible_signs(self, polynomial: Polynomial) -> Signs:
+        """A set that certainly holds every sign that the polynomial takes."""
+
+    @abstractmethod
+    def decide(self, polynomial: Polynomial, signs: Signs) -> bool: ...
+
+    def generator(self, name: str) -> Quotient:
+        return Quotient(self, self.context.gens()[self.names.index(name)], self.one)
+
+    def quotient(self, top: Polynomial, bottom: Polynomial) -> Number:
+        """top / bottom for a positive bottom; a plain rational where that is possible."""
+        top, bottom = self.one * top, self.one * bottom
+        if top.is_zero():
+            return numbers.ZERO
+        if top.is_constant() and bottom.is_constant():
+            return mpq(int(top.leading_coefficient()), int(bottom.leading_coefficient()))
+        return Quotient(self, top, bottom)
+
+    def split(self, value: Number) -> tuple[Polynomial, Polynomial]:
+        if isinstance(value, Quotient):
+            return value.top, value.bottom
+        return self.one * int(value.numerator), self.one * int(value.denominator)
+
+    def common_factor(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        """A positive common factor of two polynomials, the second of which is positive."""
+        factor = first.gcd(second)
+        return factor if self.possible_signs(factor) <= RELATIONS[">="] else self.one
+
+
+class Quotient(Extended):
+    """top / bottom, where bottom is positive wherever the evaluation that made it is valid."""
+
+    rank = 1
+
+    def __init__(self, field: Field, top: Polynomial, bottom: Polynomial) -> None:
+        self.field, self.top, self.bottom = field, top, bottom
+
+    def has_sign(self, signs: Signs) -> bool:
+        return self.field.decide(self.top, signs)
+
+    def plus(self, other: Number) -> Number:
+        top, bottom = self.field.split(other)
+        if bottom == self.bottom:
+            return self.field.quotient(self.top + top, bottom)
+        factor = self.field.common_factor(bottom, self.bottom)
+        mine, theirs = self.bottom / factor, bottom / factor
+        return self.field.quotient(product(self.top, theirs) + product(top, mine), mine * bottom)
+
+    def times(self, other: Number) -> Number:
+        top, bottom = self.field.split(other)
+        return self.field.quotient(product(self.top, top), product(self.bottom, bottom))
+
+    def reciprocal(self) -> Number:
+        flip = 1 if self.has_sign(RELATIONS[">"]) else -1
+        return self.field.quotient(self.bottom * flip, self.top * flip)
+
+    def bits(self) -> int:
+        # A degree stands in for the size, scaled so that MOST_DEGREE meets the limit on bits.
+        return 2_000 * int(max(self.top.total_degree(), self.bottom.total_degree()))
+
+    def reduced(self) -> tuple[Polynomial, Polynomial]:
+        factor = self.top.gcd(self.bottom)
+        if (self.bottom / factor).leading_coefficient() < 0:
+            factor = -factor
+        return self.top / factor, self.bottom / factor
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        symbols = [sympy.Symbol(name) for name in self.field.names]
+        top, bottom = (
+            sympy.Poly.from_dict(dict(terms(part)), *symbols).as_expr() for part in self.reduced()
+        )
+        return top / bottom
+
+    def factored(self) -> str:
+        """The function as a product of irreducible factors, in the formula language."""
+        top, bottom = (_factors(part) for part in self.reduced())
+        text = "-" + "*".join(top[1:]) if top[0] == "-1" and top[1:] else "*".join(top)
+        if bottom == ["1"]:
+            return text
+        return f"{text}/({'*'.join(bottom)})" if bottom[1:] else f"{text}/{bottom[0]}"
+
+    def __str__(self) -> str:
+        top, bottom = self.reduced()
+        return _text(top) if bottom == 1 else f"{_grouped(top)}/{_grouped(bottom, '*')}"
+
+    __repr__ = __str__
+
+
+class PointField(Field):
+    """Signs are those at one point, so a formula follows the branches that it takes there."""
+
+    def __init__(self, point: Mapping[str, Number]) -> None:
+        super().__init__(list(point))
+        self._values = list(point.values())
+
+    def possible_signs(self, polynomial: Polynomial) -> Signs:
+        return frozenset({numbers.sign(value_at(polynomial, self._values))})
+
+    def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
+        return self.possible_signs(polynomial) <= signs
+
+
+def product(left: Polynomial, right: Polynomial) -> Polynomial:
+    too_high = left.total_degree() + right.total_degree() > MOST_DEGREE
+    if too_high or len(left) * len(right) > MOST_TERM_PRODUCTS:
+        raise Undecided("a polynomial grows too large to expand")
+    return left * right
+
+
+def terms(polynomial: Polynomial) -> list[tuple[tuple[int, ...], int]]:
+    return [(tuple(map(int, powers)), int(c)) for powers, c in polynomial.terms()]
+
+
+def value_at(polynomial: Polynomial, values: Sequence[Number]) -> Number:
+    total = numbers.ZERO
+    for powers, coefficient in terms(polynomial):
+        term = mpq(coefficient)
+        for value, exponent in zip(values, powers, strict=False):
+            term = term * numbers.power(value, exponent) if exponent else term
+        total = total + term
+    return total
+
+
+def _text(polynomial: Polynomial) -> str:
+    return str(polynomial).replace("^", "**")
+
+
+def _grouped(polynomial: Polynomial, marks: str = "") -> str:
+    text = _text(polynomial)
+    return f"({text})" if any(mark in text for mark in " " + marks) else text
+
+
+def _factors(polynomial: Polynomial) -> list[str]:
+    content, factors = polynomial.factor()
+    parts = []
+    for factor, exponent in sorted(factors, key=lambda pair: (len(pair[0]), str(pair[0]))):
+        parts.append(_grouped(factor) + (f"**{exponent}" if exponent > 1 else ""))
+    return parts if content == 1 and parts else [str(content), *parts]

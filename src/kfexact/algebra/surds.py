@@ -1,0 +1,125 @@
+"""Quadratic irrationals, and sums and products of them, with exact signs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gmpy2 import is_square, isqrt, mpq, mpz
+
+from kfexact.algebra import numbers
+from kfexact.algebra.numbers import ONE, RELATIONS, ZERO, Extended, Number, Signs
+from kfexact.errors import Undecided, Undefined
+
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+
+
+class Surd(Extended):
+    """a + b·√d with d > 0, where a and b hold only radicands that sort before d.
+
+    Nothing here assumes that the radicands are independent: √6 may meet √2·√3.
+
+    >>> numbers.is_zero(square_root(mpq(2)) * square_root(mpq(3)) - square_root(mpq(6)))
+    True
+    """
+
+    rank = 2
+
+    def __init__(self, a: Number, b: Number, d: Number) -> None:
+        self.a, self.b, self.d = a, b, d
+
+    def _key(self) -> tuple[bool, Any]:
+        symbolic = isinstance(self.d, Extended)
+        return symbolic, str(self.d) if symbolic else self.d
+
+    def _yields_to(self, other: object) -> bool:
+        return other._key() > self._key() if isinstance(other, Surd) else super()._yields_to(other)
+
+    def _parts(self, other: Number) -> tuple[Number, Number]:
+        same = isinstance(other, Surd) and other._key() == self._key()
+        return (other.a, other.b) if same else (other, ZERO)
+
+    def _with(self, a: Number, b: Number) -> Number:
+        return a if not isinstance(b, Extended) and b == 0 else Surd(a, b, self.d)
+
+    def plus(self, other: Number) -> Number:
+        a, b = self._parts(other)
+        return self._with(self.a + a, self.b + b)
+
+    def times(self, other: Number) -> Number:
+        a, b = self._parts(other)
+        return self._with(self.a * a + self.b * b * self.d, self.a * b + self.b * a)
+
+    def _norm(self) -> Number:
+        return self.a * self.a - self.b * self.b * self.d
+
+    def reciprocal(self) -> Number:
+        norm = self._norm()
+        if numbers.is_zero(norm):  # then a = b·√d, as the number itself is not zero
+            return numbers.divide(ONE, self.a + self.a)
+        return self._with(numbers.divide(self.a, norm), numbers.divide(-self.b, norm))
+
+    def has_sign(self, signs: Signs) -> bool:
+        root = numbers.sign(self.b)
+        if root == 0:
+            return numbers.has_sign(self.a, signs)
+        if numbers.has_sign(self.a, frozenset({0, root})):
+            return root in signs
+        return numbers.has_sign(self._norm(), frozenset(-root * sign for sign in signs))
+
+    def floor(self) -> Number:
+        low, _ = bracket(self, self.bits() + 8)
+        result = numbers.floor(low)
+        while numbers.related(result + 1, "<=", self):
+            result += 1
+        return result
+
+    def bits(self) -> int:
+        return max(numbers.bits(self.a), numbers.bits(self.b) + numbers.bits(self.d) // 2)
+
+    def to_sympy(self) -> Any:
+        import sympy
+
+        a, b, d = map(numbers.to_sympy, (self.a, self.b, self.d))
+        return a + b * sympy.sqrt(d)
+
+    def __str__(self) -> str:
+        nested = isinstance(self.b, Extended)
+        negative = not nested and self.b < 0
+        size = f"({self.b})" if nested else str(abs(self.b))
+        root = f"sqrt({self.d})" if size == "1" else f"{size}*sqrt({self.d})"
+        if str(self.a) == "0":
+            return f"-{root}" if negative else root
+        return f"{self.a} {'-' if negative else '+'} {root}"
+
+    __repr__ = __str__
+
+
+def square_root(value: Number) -> Number:
+    if numbers.has_sign(value, RELATIONS["<"]):
+        raise Undefined("the square root of a negative number")
+    if numbers.is_zero(value):
+        return ZERO
+    if isinstance(value, Extended):
+        if value.rank >= Surd.rank:
+            raise Undecided("sqrt takes rational numbers only")
+        return Surd(ZERO, ONE, value)
+    radicand, factor = value.numerator * value.denominator, ONE / value.denominator
+    if is_square(radicand):
+        return factor * isqrt(radicand)
+    for prime in _SMALL_PRIMES:
+        while radicand % (prime * prime) == 0:
+            radicand, factor = radicand // (prime * prime), factor * prime
+    return Surd(ZERO, factor, mpq(radicand))
+
+
+def bracket(value: Number, precision: int) -> tuple[Number, Number]:
+    """Rationals on both sides of a rational or a surd; each root is good to `precision` bits."""
+    if not isinstance(value, Extended):
+        return value, value
+    if not isinstance(value, Surd) or isinstance(value.d, Extended):
+        raise Undecided("this needs a definite, finite number")
+    unit = mpz(1) << precision
+    root = isqrt(value.d.numerator * unit * unit)
+    ends = [b * mpq(r, unit) for b in bracket(value.b, precision) for r in (root, root + 1)]
+    low, high = bracket(value.a, precision)
+    return low + min(ends), high + max(ends)

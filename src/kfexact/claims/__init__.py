@@ -1,0 +1,1 @@
+"""The language: text to typed tree, claim files and family files. Standard library only."""

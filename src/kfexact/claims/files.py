@@ -1,0 +1,212 @@
+"""Claim tables and family tables, read into claims and families."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from kfexact.claims import operations
+from kfexact.claims.formula import Reader, UnknownName, name_fault
+from kfexact.claims.model import Claim, Family, Point
+from kfexact.claims.tables import Table
+from kfexact.claims.terms import TRUE, Kind, Term
+from kfexact.claims.text import number_text, suggest
+from kfexact.errors import InputError
+
+FORMAT = 1
+EXPECTATIONS = ("holds", "refuted", "undefined")
+BOUND_KEYS = ("depth", "symbolic_depth", "length", "max_n")
+_CLAIM_KEYS = (
+    "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
+    "section", "note", "uses", "mends", "impact", "bounds", "proof",
+)  # fmt: skip
+_FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G", "K", "points")
+_RATIONAL_OPS = {
+    "const", "param", "add", "sub", "neg", "mul", "div", "pow", "I",
+    "mat", "vec", "scale", "matmul", "matpow", "entry", "tr", "det", "inv",
+}  # fmt: skip
+_LOGIC_OPS = {"truth", "compare", "and", "or", "not"}
+
+
+def check_format(table: Table) -> None:
+    if table.data.get("format", FORMAT) != FORMAT:
+        raise table.error("format", f"this kfexact reads format {FORMAT} only: upgrade it")
+
+
+def read_number(text: str, place: str) -> Fraction:
+    """A rational as people type it.
+
+    >>> [str(read_number(text, "x")) for text in ("+1/2", ".5", "1e-3")]
+    ['1/2', '1/2', '1/1000']
+    """
+    value = operations.constant_value(Reader().read(text, place, Kind.NUMBER))
+    if value is None:
+        raise InputError("this is not a rational number, such as 1/3 or 0.25", place, text)
+    return value
+
+
+def read_point(text: str, parameters: Sequence[str], place: str) -> Point:
+    """A point such as "a=1/3, b=2", in the order of `parameters`."""
+    values: dict[str, Fraction] = {}
+    for part in re.finditer(r"[^,;]+", text):
+        name, equals, number = (piece.strip() for piece in part.group().partition("="))
+        cause = ""
+        if not name and not equals:
+            continue
+        if not equals:
+            cause = "write name=value, with a point for decimals: a=0.5, b=2"
+        elif name not in parameters:
+            listed = ", ".join(parameters) or "none"
+            cause = f'the family has no parameter "{name}" (its parameters: {listed})'
+        elif name in values:
+            cause = f'"{name}" is given twice'
+        if cause:
+            raise InputError(cause, place, text, part.start())
+        values[name] = read_number(number, f"{place}: {name}")
+    if missing := [name for name in parameters if name not in values]:
+        raise InputError(f"no value for {', '.join(missing)}", place, text, len(text))
+    return {name: values[name] for name in parameters}
+
+
+def point_text(point: Point) -> str:
+    return ", ".join(f"{name}={number_text(value)}" for name, value in point.items())
+
+
+def read_family(table: Table) -> Family:
+    """The family as written. Without a K of its own, it gets GF − FG."""
+    check_format(table)
+    table.allow(_FAMILY_KEYS)
+    parameters = tuple(name.strip() for name in table.texts("parameters"))
+    for name in parameters:
+        if fault := name_fault(name):
+            raise table.error("parameters", fault)
+        if parameters.count(name) > 1:
+            raise table.error("parameters", f'"{name}" is listed twice')
+    reader = Reader(parameters)
+
+    def rational(key: str, kind: Kind, allowed: set[str]) -> Term:
+        term = reader.read(table.text(key), table.place(key), kind)
+        if any(part.op not in allowed for part in term.walk()):
+            raise table.error(key, f"{key} may use only rational functions of the parameters")
+        return term
+
+    F, G = (rational(key, Kind.MATRIX, _RATIONAL_OPS) for key in "FG")
+    K = operations.binary("-", operations.binary("@", G, F), operations.binary("@", F, G))
+    constrained = table.text("assume", "").strip()
+    return Family(
+        name=table.text("name").strip(),
+        parameters=parameters,
+        assume=rational("assume", Kind.TRUTH, _RATIONAL_OPS | _LOGIC_OPS) if constrained else TRUE,
+        F=F,
+        G=G,
+        K=rational("K", Kind.MATRIX, _RATIONAL_OPS) if "K" in table.data else K,
+        description=table.text("description", ""),
+        points=tuple(read_point(p, parameters, table.place("points")) for p in table.texts("points")),
+        table=table.data,
+    )
+
+
+def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> Claim:
+    """One claim. It is skipped if it names one of the `foreign` parameters that `family` lacks."""
+    identifier = table.text("id").strip()
+    if not identifier or not identifier.isprintable():
+        raise table.error("id", "an id must be visible text on one line")
+    if table.origin:
+        table = replace(table, subject=f'claim "{identifier}"')
+    table.allow(_CLAIM_KEYS)
+    expect = table.text("expect", "holds").strip()
+    if expect not in EXPECTATIONS:
+        way_out = suggest(expect, EXPECTATIONS) or f": use one of {', '.join(EXPECTATIONS)}"
+        raise table.error("expect", f'unknown expectation "{expect}"{way_out}')
+    claim = Claim(
+        id=identifier,
+        family=family,
+        holds=Term("truth", Kind.TRUTH, value=False),
+        expect=expect,
+        skip=table.text("skip", "").strip(),
+        title=table.text("title", ""),
+        sources=table.texts("source"),
+        section=table.text("section", ""),
+        note=table.text("note", ""),
+        uses=table.texts("uses"),
+        mends=table.text("mends", ""),
+        impact=table.text("impact", ""),
+        bounds=_ceilings(table),
+        proof=table.mapping("proof"),
+        place=table.place(),
+        table=table.data,
+    )
+    if claim.skip:
+        return claim
+    try:
+        return _with_formulas(claim, table)
+    except UnknownName as error:
+        if error.name not in foreign:
+            raise
+        return replace(claim, skip=f'the family {family.name} has no parameter "{error.name}"')
+
+
+def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> list[Claim]:
+    """The claims of a file. Each takes over the file's `section` and what it uses of its `where`."""
+    check_format(file)
+    file.allow(("format", "family", "section", "where", "claim"))
+    shared = _definitions(file)
+    claims = []
+    for table in file.tables("claim"):
+        data = dict(table.data)
+        if "section" in file.data:
+            data.setdefault("section", file.text("section"))
+        if inherited := _inherited(shared, table):
+            data["where"] = inherited | _definitions(table)
+        claims.append(read_claim(replace(table, data=data), family, foreign))
+    if not claims:
+        raise InputError("the file has no claims: start each with [[claim]]", file.origin)
+    return claims
+
+
+def _with_formulas(claim: Claim, table: Table) -> Claim:
+    reader = Reader(claim.family.parameters)
+    where = _definitions(table)
+    reader.define(where, table.place("where"))
+    variables = reader.declare(table.text("forall", ""), table.place("forall"))
+    hypothesis = table.text("assume", "")
+    assume = reader.read(hypothesis, table.place("assume"), Kind.TRUTH) if hypothesis.strip() else TRUE
+    holds = reader.read(table.text("holds"), table.place("holds"), Kind.TRUTH)
+    reader.check_definitions(where)
+    return replace(claim, variables=variables, assume=assume, holds=holds)
+
+
+def _definitions(table: Table) -> dict[str, str]:
+    where = table.mapping("where")
+    for name, text in where.items():
+        if not isinstance(text, str):
+            raise table.error("where", f'the definition of "{name}" must be a formula in quotes')
+    return where
+
+
+def _inherited(shared: Mapping[str, str], table: Table) -> dict[str, str]:
+    """The file's definitions that the claim mentions, directly or not, and does not replace."""
+    own = _definitions(table)
+    replaced = {head.partition("(")[0].strip() for head in own}
+    heads = {head.partition("(")[0].strip(): head for head in shared}
+    texts = [*own.values(), *(table.text(key, "") for key in ("forall", "assume", "holds"))]
+    used: set[str] = set()
+    while texts:
+        for name in re.findall(r"[A-Za-z]\w*", texts.pop()):
+            if name in heads and name not in replaced and heads[name] not in used:
+                used.add(heads[name])
+                texts.append(shared[heads[name]])
+    return {head: text for head, text in shared.items() if head in used}
+
+
+def _ceilings(table: Table) -> dict[str, int]:
+    bounds = table.mapping("bounds")
+    for key, value in bounds.items():
+        if key not in BOUND_KEYS:
+            way_out = suggest(key, BOUND_KEYS) or f": the bounds are {', '.join(BOUND_KEYS)}"
+            raise table.error("bounds", f'unknown bound "{key}"{way_out}')
+        if type(value) is not int or value < 0:
+            raise table.error("bounds", f"{key} must be a whole number, 0 or more")
+    return bounds

@@ -1,0 +1,359 @@
+"""Reads the text of a formula into a typed tree. The text is parsed, and never executed."""
+
+from __future__ import annotations
+
+import ast
+import keyword
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from kfexact.claims import limits, operations
+from kfexact.claims.model import DOMAIN_KINDS, Variable
+from kfexact.claims.operations import FUNCTIONS, Mistyped
+from kfexact.claims.terms import BINDERS, NUMERIC, Kind, Term, constant
+from kfexact.claims.text import Source, suggest
+from kfexact.errors import InputError
+
+_SYMBOLS: dict[type[ast.AST], str] = {
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.MatMult: "@",
+}  # fmt: skip
+_RELATIONS: dict[type[ast.AST], str] = {
+    ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
+}  # fmt: skip
+_CONSTANTS = {name: Term(name, Kind.MATRIX) for name in "FGKI"} | {"inf": Term("inf", Kind.NUMBER)}
+_RESERVED = {*_CONSTANTS, "M", "S"}
+_PRELUDE = {
+    "L(q, w)": 'subst(w, "0"*(q + 1) + "1", "0"*q + "1")',
+    "R(q, w)": 'subst(w, "0" + "1"*q, "0" + "1"*(q + 1))',
+    "implies(p, q)": "not p or q",
+}
+
+
+class UnknownName(InputError):
+    """A formula uses a name that nothing defines."""
+
+    name = ""
+
+
+@dataclass
+class _Definition:
+    parameters: tuple[str, ...]
+    source: Source
+
+    @cached_property
+    def body(self) -> ast.expr:
+        return self.source.parse()
+
+
+def name_fault(name: str) -> str:
+    """Why `name` cannot name a parameter, a variable or an abbreviation; "" if it can."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        return f'"{name}" is not a name: use letters, digits and _, starting with a letter'
+    if name in _RESERVED or keyword.iskeyword(name):
+        return f'"{name}" is reserved by the language: choose another name'
+    return ""
+
+
+class Reader:
+    """Reads formulas that share parameters, variables and abbreviations.
+
+    >>> Reader(["a"]).read("0.1 * a", "formula")
+    mul(const(Fraction(1, 10)), param('a'))
+    """
+
+    def __init__(self, parameters: Iterable[str] = ()) -> None:
+        self._names = {name: Term("param", Kind.NUMBER, value=name) for name in parameters}
+        self._abbreviations: dict[str, _Definition] = {}
+        self._functions: dict[str, _Definition] = {}
+        self._expanded: dict[tuple[str, tuple[Term, ...]], Term] = {}
+        self._expanding: list[str] = []
+        self._bound: list[str] = []
+        self._steps = self._height = 0
+        self.define(_PRELUDE, "built-in")
+
+    def define(self, where: Mapping[str, str], place: str) -> None:
+        """Add abbreviations (`x`) and functions (`T(u, v)`). Each is read where it is first used."""
+        for head, text in where.items():
+            match = re.fullmatch(r"\s*([^()]*?)\s*(?:\((.+)\)\s*)?", head)
+            name, listed = match.groups() if match else (head, None)
+            parameters = tuple(part.strip() for part in listed.split(",")) if listed else ()
+            for new in (name, *parameters):
+                if fault := self._clash(new):
+                    raise InputError(fault, place)
+            if len(set(parameters)) < len(parameters):
+                raise InputError(f'"{head}" names an argument twice', place)
+            if parameters and name in (*FUNCTIONS, *BINDERS, *DOMAIN_KINDS):
+                raise InputError(f'"{name}" is a built-in function: choose another name', place)
+            table = self._functions if parameters else self._abbreviations
+            table[name] = _Definition(parameters, Source(text, f"{place}: {name}"))
+
+    def check_definitions(self, heads: Iterable[str]) -> None:
+        """Find mistakes in definitions that no formula has used."""
+        for head in heads:
+            name = head.partition("(")[0].strip()
+            if "(" in head:
+                _ = self._functions[name].body
+            else:
+                definition = self._abbreviations[name]
+                self._expand(name, definition, [], definition.source, definition.body)
+
+    def declare(self, text: str, place: str) -> tuple[Variable, ...]:
+        """Read a `forall`, and make its variables known."""
+        if not text.strip():
+            return ()
+        source = Source(text, place)
+        tree = source.parse()
+        variables: list[Variable] = []
+        waiting: list[ast.Name] = []
+        for item in tree.elts if isinstance(tree, ast.Tuple) else [tree]:
+            match item:
+                case ast.Name():  # the u of "u, v in words"
+                    waiting.append(item)
+                case ast.Compare(ast.Name() as last, [ast.In()], [written]):
+                    domain = self._domain(written, source, {})
+                    for target in (*waiting, last):
+                        variables.append(self._declare(target, domain, source))
+                    waiting = []
+                case _:
+                    raise source.error(item, 'write each variable as in "p in palindromes"')
+        if waiting:
+            raise source.error(waiting[0], 'this variable needs a domain, as in "w in words"')
+        if len(variables) > limits.VARIABLES:
+            raise InputError(f"more than the limit of {limits.VARIABLES} variables", place)
+        return tuple(variables)
+
+    def read(self, text: str, place: str, kind: Kind | None = None) -> Term:
+        source = Source(text, place)
+        tree = source.parse()
+        try:
+            term = self._term(tree, source, {})
+        except RecursionError:
+            raise source.too_deep(0) from None
+        with _located(source, tree):
+            return operations.coerce(term, kind, "this formula") if kind else term
+
+    def _clash(self, name: str) -> str:
+        if name in self._names and self._names[name].op == "param":
+            return f'"{name}" hides a parameter of the family: choose another name'
+        return name_fault(name)
+
+    def _declare(self, target: ast.Name, domain: Term, source: Source) -> Variable:
+        if fault := self._clash(target.id):
+            raise source.error(target, fault)
+        if target.id in self._names or target.id in self._abbreviations:
+            raise source.error(target, f'"{target.id}" is already defined: choose another name')
+        variable = Variable(target.id, domain)
+        self._names[target.id] = Term("var", variable.kind, value=target.id)
+        return variable
+
+    def _domain(self, node: ast.expr, source: Source, local: Mapping[str, Term]) -> Term:
+        match node:
+            case ast.BinOp(ast.Name("words"), ast.BitOr(), ast.Call(ast.Name("prefixes"))):
+                return replace(self._domain(node.right, source, local), value="words")
+            case ast.Call(ast.Name("prefixes"), [word], []):
+                name, kind, written = "prefixes", Kind.WORD, [word]
+            case ast.Call(ast.Name("range"), [_] | [_, _] as written, []):
+                name, kind = "range", Kind.WHOLE
+            case ast.Name(name) if name in DOMAIN_KINDS and name not in ("prefixes", "range"):
+                return Term("domain", Kind.DOMAIN, value=name)
+            case _:
+                near = suggest(node.id, DOMAIN_KINDS) if isinstance(node, ast.Name) else ""
+                known = "christoffel, central, palindromes, words, naturals, reals"
+                cause = f"unknown domain{near or ':'} (use {known}, prefixes(u) or range(i, j))"
+                raise source.error(node, cause)
+        args = [self._term(arg, source, local) for arg in written]
+        with _located(source, node, written):
+            args = [operations.coerce(a, kind, f"this argument of {name}", i) for i, a in enumerate(args)]
+            if name == "range":
+                args = [constant(0), *args][-2:]
+                start, stop = (operations.constant_value(arg) or 0 for arg in args)
+                if stop - start > limits.LOOP_STEPS and args[0].op == "const":
+                    raise Mistyped(f"the range is longer than the limit of {limits.LOOP_STEPS:,}")
+        return Term("domain", Kind.DOMAIN, tuple(args), name)
+
+    def _term(self, node: ast.expr, source: Source, local: Mapping[str, Term]) -> Term:
+        self._steps += 1
+        self._height += 1
+        try:
+            if self._height > limits.TREE_HEIGHT:
+                raise source.too_deep(node)
+            with _located(source, node, _operands(node)):
+                term = self._build(node, source, local)
+        finally:
+            self._height -= 1
+        if term.height > limits.TREE_HEIGHT:
+            raise source.too_deep(node)
+        if max(term.size, self._steps) > limits.TREE_SIZE:
+            cause = f"written out, the formula passes the limit of {limits.TREE_SIZE:,} operations"
+            raise source.error(node, cause)
+        return term
+
+    def _build(self, node: ast.expr, source: Source, local: Mapping[str, Term]) -> Term:
+        def read(child: ast.expr) -> Term:
+            return self._term(child, source, local)
+
+        match node:
+            case ast.Constant(bool(value)):
+                return Term("truth", Kind.TRUTH, value=value)
+            case ast.Constant(str(value)):
+                return Term("word", Kind.WORD, value=value)
+            case ast.Constant(int()):
+                return constant(source.numbers[source.offset(node)])
+            case ast.Name():
+                return self._name(node, source, local)
+            case ast.UnaryOp(ast.Not(), operand):
+                return operations.logic("not", read(operand))
+            case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
+                term = read(operand)
+                negated = operations.negate(term)
+                return negated if isinstance(sign, ast.USub) else term
+            case ast.BinOp(left, op, right) if type(op) in _SYMBOLS:
+                return operations.binary(_SYMBOLS[type(op)], read(left), read(right))
+            case ast.BinOp(_, ast.FloorDiv()):
+                raise Mistyped("write floor(x / y) in place of x // y")
+            case ast.BoolOp(op, values):
+                return operations.logic("and" if isinstance(op, ast.And) else "or", *map(read, values))
+            case ast.IfExp(test, body, orelse):
+                return operations.choice(read(test), read(body), read(orelse))
+            case ast.Compare(first, ops, rest) if all(type(op) in _RELATIONS for op in ops):
+                sides = [read(side) for side in (first, *rest)]
+                links = [
+                    operations.compare(_RELATIONS[type(op)], sides[i], sides[i + 1])
+                    for i, op in enumerate(ops)
+                ]
+                return links[0] if len(links) == 1 else operations.logic("and", *links)
+            case ast.Subscript(value, ast.Slice(lower, upper, None)):
+                word = operations.coerce(read(value), Kind.WORD, "what is sliced")
+                start = read(lower) if lower else constant(0)
+                stop = read(upper) if upper else operations.call("len", [word])
+                ends = (operations.coerce(end, Kind.WHOLE, "a position") for end in (start, stop))
+                return Term("slice", Kind.WORD, (word, *ends))
+            case ast.Subscript(_, ast.Slice()):
+                raise Mistyped("a slice takes no step: write rev(u) for the reverse")
+            case ast.Subscript(value, index):
+                indices = index.elts if isinstance(index, ast.Tuple) else [index]
+                return operations.entry(read(value), [read(i) for i in indices])
+            case ast.Call(ast.Name(name), [ast.GeneratorExp(body, loops)], []) if name in BINDERS:
+                return self._loop(name, body, loops, source, local)
+            case ast.Call(ast.Name(name), args, []):
+                return self._call(name, [read(arg) for arg in args], source, node)
+            case ast.Call(_, _, []):
+                raise Mistyped("only a function takes brackets: write a product with *")
+            case ast.Tuple():
+                raise Mistyped("a comma separates arguments only: write a half as 0.5 or 1/2")
+            case ast.List():
+                raise Mistyped("write a matrix as mat(e, f, g, h) and a vector as vec(x, y)")
+        raise Mistyped("this is not part of the formula language")
+
+    def _name(self, node: ast.Name, source: Source, local: Mapping[str, Term]) -> Term:
+        known = {**_CONSTANTS, **self._names, **local}
+        if node.id in known:
+            return known[node.id]
+        if node.id in self._abbreviations:
+            return self._expand(node.id, self._abbreviations[node.id], [], source, node)
+        if node.id in FUNCTIONS or node.id in self._functions:
+            raise Mistyped(f"{node.id} is a function: give its arguments in brackets")
+        near = suggest(node.id, [*known, *self._abbreviations])
+        way_out = near or f": the names here are {', '.join(known)}; declare others in forall"
+        error = UnknownName(*source.error(node, f'unknown name "{node.id}"{way_out}').args)
+        error.name = node.id
+        raise error
+
+    def _call(self, name: str, args: list[Term], source: Source, node: ast.expr) -> Term:
+        if name in FUNCTIONS:
+            return operations.call(name, args)
+        if name in self._functions:
+            return self._expand(name, self._functions[name], args, source, node)
+        if name in BINDERS:
+            raise Mistyped(f"{name} takes a loop, as in {name}(... for w in prefixes(p))")
+        if name in self._names or name in self._abbreviations or name in _CONSTANTS:
+            raise Mistyped(f"{name} is not a function: write a product with *")
+        near = suggest(name, [*FUNCTIONS, *self._functions, *BINDERS])
+        raise Mistyped(f'unknown function "{name}"{near}')
+
+    def _expand(
+        self, name: str, definition: _Definition, args: list[Term], source: Source, node: ast.expr
+    ) -> Term:
+        if len(args) != len(definition.parameters):
+            raise Mistyped(f"{name} takes {len(definition.parameters)} argument(s), not {len(args)}")
+        label = name, tuple(args)
+        if label not in self._expanded:
+            if name in self._expanding:
+                raise source.error(node, f'"{name}" is defined in terms of itself')
+            self._expanding.append(name)
+            try:
+                local = dict(zip(definition.parameters, args, strict=True))
+                term = self._term(definition.body, definition.source, local)
+            except InputError as error:
+                if definition.source.place.startswith("built-in"):
+                    raise source.error(node, f"in {name}, {error.cause}") from None
+                raise
+            finally:
+                self._expanding.pop()
+            self._expanded[label] = replace(term, label=label)
+        return self._expanded[label]
+
+    def _loop(
+        self,
+        op: str,
+        body: ast.expr,
+        loops: list[ast.comprehension],
+        source: Source,
+        local: Mapping[str, Term],
+    ) -> Term:
+        loop, target = loops[0], loops[0].target
+        if not isinstance(target, ast.Name) or loop.is_async:
+            raise source.error(target, "a loop has one variable, as in: for k in range(n)")
+        if fault := self._clash(target.id):
+            raise source.error(target, fault)
+        domain = self._domain(loop.iter, source, local)
+        if domain.value not in ("prefixes", "range"):
+            raise source.error(loop.iter, f"{op} runs over prefixes(u) or range(i, j) only")
+        # A fresh name keeps the loop from capturing a variable of an argument or abbreviation.
+        name = target.id
+        while name in self._bound or name in self._names:
+            name += "_"
+        inner = {**local, target.id: Term("var", DOMAIN_KINDS[domain.value], value=name)}
+        self._bound.append(name)
+        try:
+            tests = [self._term(test, source, inner) for test in loop.ifs]
+            if loops[1:]:
+                term = self._loop(op, body, loops[1:], source, inner)
+            else:
+                term = self._term(body, source, inner)
+        finally:
+            self._bound.pop()
+        if op == "sum" and term.kind not in (*NUMERIC, *operations.ARRAYS):
+            raise source.error(body, f"sum cannot add up {term.kind.value}")
+        with _located(source, body):
+            if op == "sum":
+                neutral = operations.filled(term.kind, constant(0))
+            else:
+                term = operations.coerce(term, Kind.TRUTH, f"the body of {op}")
+                neutral = Term("truth", Kind.TRUTH, value=op == "all")
+            for test in reversed(tests):
+                term = operations.choice(test, term, neutral)
+        return Term(op, term.kind, (domain, term), name)
+
+
+def _operands(node: ast.expr) -> Sequence[ast.expr]:
+    """The syntax that `Mistyped.argument` counts."""
+    match node:
+        case ast.Call(args=operands) | ast.BoolOp(values=operands):
+            return operands
+        case ast.BinOp(left, _, right) | ast.Subscript(left, right):
+            return left, right
+    return ()
+
+
+@contextmanager
+def _located(source: Source, node: ast.expr, operands: Sequence[ast.expr] = ()) -> Iterator[None]:
+    try:
+        yield
+    except Mistyped as error:
+        at = error.argument
+        culprit = operands[at] if at is not None and at < len(operands) else node
+        raise source.error(culprit, str(error)) from None

@@ -1,0 +1,118 @@
+"""The typed tree. Every evaluator, the kernel and the typesetter read this and nothing else.
+
+| op | args | value |
+|---|---|---|
+| const, word, truth | | a Fraction, a str, a bool |
+| var, param | | the name |
+| F G K I, inf | | |
+| add sub neg | numbers, matrices or vectors | |
+| mul, pow, floor, abs, sqrt, min, max | numbers; the exponent is whole | |
+| div | number, matrix or vector; number | |
+| scale | number; matrix or vector | |
+| matmul, matpow | matrix; matrix or vector, or whole exponent | |
+| mat, vec, tr, det, inv, M, S, phi, fix | as written | |
+| entry | matrix or vector | (i, j) or (i,), from 1 |
+| cat, repeat, slice | (u, v); (u, n); (u, start, stop) | |
+| rev len count subst letter left right christoffel is_christoffel closure | as written | |
+| threshold itinerary index discounted | as written | |
+| compare | two of one kind; chains are split by `and` | < <= == != >= > |
+| and, or, not, if | `if` is (condition, then, else) | |
+| all, any, sum | domain, body | the bound name |
+| domain | (u) for prefixes; (i, j) for range; for `words`, words whose prefixes a run adds | name |
+
+`and`, `or`, `if`, `all` and `any` read from left to right and stop as soon as they know the answer.
+Every other operation is undefined when an argument is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum
+from fractions import Fraction
+from typing import Any
+
+
+class Kind(Enum):
+    WHOLE = "a whole number"
+    NUMBER = "a number"
+    WORD = "a word"
+    MATRIX = "a matrix"
+    VECTOR = "a vector"
+    TRUTH = "a statement"
+    DOMAIN = "a domain"
+
+
+NUMERIC = (Kind.WHOLE, Kind.NUMBER)
+BINDERS = ("all", "any", "sum")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Term:
+    """A node of a formula. Abbreviations are expanded; `label` only remembers how to show one."""
+
+    op: str
+    kind: Kind
+    args: tuple[Term, ...] = ()
+    value: Any = None
+    label: tuple[str, tuple[Term, ...]] | None = None
+    free: frozenset[str] = field(init=False)
+    size: int = field(init=False)
+    height: int = field(init=False)
+    _hash: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        if self.op == "var":
+            free = frozenset([self.value])
+        elif self.op in BINDERS:
+            free = self.args[0].free | (self.args[1].free - {self.value})
+        else:
+            free = frozenset().union(*(arg.free for arg in self.args))
+        object.__setattr__(self, "free", free)
+        object.__setattr__(self, "size", 1 + sum(arg.size for arg in self.args))
+        object.__setattr__(self, "height", 1 + max((arg.height for arg in self.args), default=0))
+        object.__setattr__(self, "_hash", hash(self._identity()))
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.op, self.kind, self.value, self.args
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Term)
+            and self._hash == other._hash
+            and self._identity() == other._identity()
+        )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # String hashes differ between processes, so the cached one must not travel.
+        return Term, (self.op, self.kind, self.args, self.value, self.label)
+
+    def __repr__(self) -> str:
+        parts = ([] if self.value is None else [repr(self.value)]) + [repr(a) for a in self.args]
+        return f"{self.op}({', '.join(parts)})"
+
+    def walk(self) -> Iterator[Term]:
+        """This term and all below it; a shared subterm appears once."""
+        seen, stack = {self}, [self]
+        while stack:
+            term = stack.pop()
+            yield term
+            fresh = [arg for arg in dict.fromkeys(term.args) if arg not in seen]
+            seen.update(fresh)
+            stack.extend(reversed(fresh))
+
+    def conjuncts(self) -> list[Term]:
+        if self.op == "and":
+            return [part for arg in self.args for part in arg.conjuncts()]
+        return [] if self == TRUE else [self]
+
+
+TRUE = Term("truth", Kind.TRUTH, value=True)
+
+
+def constant(value: Fraction | int) -> Term:
+    number = Fraction(value)
+    return Term("const", Kind.WHOLE if number.denominator == 1 else Kind.NUMBER, value=number)

@@ -1,0 +1,1 @@
+"""The meaning of formulas: values of typed trees at given parameters."""

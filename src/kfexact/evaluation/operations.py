@@ -1,0 +1,132 @@
+"""The value of each operation whose arguments are all evaluated first."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from gmpy2 import mpq
+
+from kfexact import words
+from kfexact.algebra import numbers
+from kfexact.algebra.enclosures import Enclosure
+from kfexact.algebra.matrices import Array, Matrix, Vector
+from kfexact.algebra.numbers import ONE, ZERO, Number, related, whole
+from kfexact.algebra.surds import square_root
+from kfexact.claims import limits
+from kfexact.errors import Undecided, Undefined
+
+
+def compare(left: Any, relation: str, right: Any) -> bool:
+    """Arrays compare entry by entry; two of them are unequal if any entries differ."""
+    if isinstance(left, str):
+        return bool(left == right) == (relation == "==")
+    if not isinstance(left, Array):
+        return related(left, relation, right)
+    outcomes = (related(x, relation, y) for x, y in zip(left, right, strict=True))
+    return any(outcomes) if relation == "!=" else all(outcomes)
+
+
+def require_letters(length: int) -> int:
+    if length < 0:
+        raise Undefined("a word cannot have a negative length or number of repeats")
+    if length > limits.WORD_LETTERS:
+        raise Undecided(f"a word passes the limit of {limits.WORD_LETTERS:,} letters")
+    return length
+
+
+def _power(base: Number, exponent: Number) -> Number:
+    count = whole(exponent)
+    return numbers.power(base if count >= 0 else numbers.divide(ONE, base), abs(count))
+
+
+def _absolute(value: Number) -> Number:
+    if isinstance(value, Enclosure):
+        return abs(value)
+    return value if related(value, ">=", ZERO) else -value
+
+
+def _matmul(left: Matrix, right: Array) -> Any:
+    numbers.require_room(left.bits() + right.bits())
+    return left @ right
+
+
+def _concatenate(left: str, right: str) -> str:
+    require_letters(len(left) + len(right))
+    return left + right
+
+
+def _repeat(word: str, times: Number) -> str:
+    require_letters(whole(times) * max(len(word), 1))
+    return word * whole(times)
+
+
+def _substitute(word: str, zero: str, one: str) -> str:
+    require_letters(word.count("0") * len(zero) + word.count("1") * len(one))
+    return words.substitute(word, zero, one)
+
+
+def _letter(word: str, position: Number) -> str:
+    if not 1 <= whole(position) <= len(word):
+        raise Undefined(f"a word of {len(word)} letters has no letter {position}")
+    return word[whole(position) - 1]
+
+
+def _standard_pair(word: str) -> words.Node:
+    if node := words.locate(word):
+        return node
+    raise Undefined("only a Christoffel word of two or more letters has a standard pair")
+
+
+def _christoffel(ones: Number, zeros: Number) -> str:
+    require_letters(abs(whole(ones)) + abs(whole(zeros)))
+    try:
+        return words.christoffel(whole(ones), whole(zeros))
+    except ValueError:
+        raise Undefined(f"{ones} and {zeros} are not coprime natural numbers") from None
+
+
+def _closure(directive: str) -> str:
+    left = right = 1
+    for letter in directive:
+        left, right = (left, left + right) if letter == "0" else (left + right, right)
+        require_letters(left + right)
+    return words.iterated_closure(directive)
+
+
+STRICT: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "neg": operator.neg,
+    "mul": numbers.multiply,
+    "div": numbers.divide,
+    "pow": _power,
+    "floor": numbers.floor,
+    "abs": _absolute,
+    "sqrt": square_root,
+    "min": lambda x, y: x if related(x, "<=", y) else y,
+    "max": lambda x, y: x if related(x, ">=", y) else y,
+    "scale": lambda factor, array: array * factor,
+    "matmul": _matmul,
+    "matpow": lambda matrix, exponent: matrix.power(whole(exponent)),
+    "mat": Matrix,
+    "vec": Vector,
+    "tr": Matrix.trace,
+    "det": Matrix.det,
+    "inv": Matrix.inverse,
+    "cat": _concatenate,
+    "repeat": _repeat,
+    "slice": lambda word, start, stop: word[whole(start) : whole(stop)],
+    "rev": lambda word: word[::-1],
+    "len": lambda word: mpq(len(word)),
+    "count": lambda word, factor: mpq(words.count(word, factor)),
+    "subst": _substitute,
+    "letter": _letter,
+    "left": lambda word: _standard_pair(word).left,
+    "right": lambda word: _standard_pair(word).right,
+    "christoffel": _christoffel,
+    "is_christoffel": words.is_christoffel,
+    "closure": _closure,
+    "not": operator.not_,
+}

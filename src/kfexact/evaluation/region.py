@@ -1,0 +1,188 @@
+"""All admissible parameters at once: a chart that makes signs readable from coefficients.
+
+Each parameter or real variable is written in a new generator that covers its whole range, as in
+b = a + t with t > 0. A constraint that the chart cannot absorb is left out, so the chart covers at
+least the admissible points, and what is true on the chart is true on them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+from typing import Any, TypeVar
+
+from kfexact.algebra import numbers
+from kfexact.algebra.numbers import ANY_SIGN, ONE, RELATIONS, Number, Signs
+from kfexact.algebra.polynomials import Field, Polynomial
+from kfexact.claims.boundaries import Boundary, sides, solving_order
+from kfexact.claims.model import Family
+from kfexact.claims.terms import TRUE, Term
+from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.plain import Model, Scope
+
+T = TypeVar("T")
+Condition = tuple[Polynomial, Signs]
+
+MOST_BRANCHES = 96
+_MOST_FACTORED_TERMS = 2_000
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One parameter or real variable, between boundaries in the earlier ones."""
+
+    name: str
+    lower: Boundary | None
+    upper: Boundary | None
+
+    def generators(self) -> dict[str, Signs]:
+        """The generators that cover the axis, and the signs that each may have."""
+        present = [side for side in (self.lower, self.upper) if side]
+        if not present:
+            return {self.name: ANY_SIGN}
+        if len(present) == 2 and not any(side.strict for side in present):
+            return dict.fromkeys((f"{self.name}'", f"{self.name}''"), RELATIONS[">="])
+        return {f"{self.name}'": RELATIONS[">" if all(s.strict for s in present) else ">="]}
+
+    def value(self, scope: Scope, generators: Mapping[str, Number]) -> Number:
+        t, *rest = (generators[name] for name in self.generators())
+        try:
+            ends = [scope.evaluate(side.value) for side in (self.lower, self.upper) if side]
+            if not (self.lower and self.upper):
+                return t if not ends else ends[0] + t if self.lower else ends[0] - t
+            # The weight t may vanish, so the end that it is taken from must be the closed one.
+            near, far = reversed(ends) if self.lower.strict else ends
+            other = rest[0] if rest else ONE
+            return numbers.divide(near * other + far * t, other + t)
+        except Undefined as error:
+            raise Undecided(f"a boundary of {self.name} is not always finite") from error
+
+
+@dataclass(frozen=True)
+class Chart:
+    parameters: tuple[Axis, ...]
+    reals: tuple[Axis, ...]
+
+    def generators(self) -> dict[str, Signs]:
+        axes = self.parameters + self.reals
+        return {name: signs for axis in axes for name, signs in axis.generators().items()}
+
+    def place_parameters(self, family: Family, generators: Mapping[str, Number]) -> dict[str, Number]:
+        values: dict[str, Number] = {}
+        for axis in self.parameters:
+            values[axis.name] = axis.value(Scope(Model(family, values)), generators)
+        return {name: values[name] for name in family.parameters}
+
+    def place_reals(self, scope: Scope, generators: Mapping[str, Number]) -> Scope:
+        for axis in self.reals:
+            scope = scope.bind(axis.name, axis.value(scope, generators))
+        return scope
+
+
+@lru_cache(maxsize=512)
+def chart_for(family: Family, hypothesis: Term = TRUE, reals: tuple[str, ...] = ()) -> Chart:
+    conjuncts = hypothesis.conjuncts()
+    rational = ("const", "param", "add", "sub", "neg", "mul", "div", "pow", "compare")
+    fixed = [c for c in conjuncts if all(part.op in rational for part in c.walk())]
+    fixed += family.assume.conjuncts()
+
+    def axes(atoms: Sequence[Term], names: Sequence[str]) -> tuple[Axis, ...]:
+        order = solving_order(atoms, names)
+        return tuple(Axis(name, *sides(atoms, name, order[i + 1 :])) for i, name in enumerate(order))
+
+    return Chart(axes(fixed, family.parameters), axes(conjuncts, reals))
+
+
+class Region(Field):
+    """The field of a chart. A sign that coefficients do not settle is a branch to explore."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.chart, self.ranges = chart, chart.generators()
+        super().__init__(list(self.ranges))
+        self.generators = {name: self.generator(name) for name in self.names}
+        index = {name: i for i, name in enumerate(self.names)}
+        self._free = [index[n] for n, signs in self.ranges.items() if signs == ANY_SIGN]
+        positive = {index[n] for n, signs in self.ranges.items() if signs == RELATIONS[">"]}
+        axes = (list(axis.generators()) for axis in chart.parameters + chart.reals)
+        # The two weights of a closed interval never vanish together.
+        self.pairs = [names for names in axes if len(names) == 2]
+        self._vanishing = [
+            {index[n]: 0 for n in self.names if index[n] not in positive and n not in kept}
+            for kept in product(*self.pairs)
+        ]
+        self._script: list[bool] | None = None
+        self._taken: list[Condition] = []
+
+    def possible_signs(self, polynomial: Polynomial) -> Signs:
+        """Read from the coefficients, or else from those of the factors."""
+        signs = self._read_coefficients(polynomial)
+        if signs != ANY_SIGN or len(polynomial) > _MOST_FACTORED_TERMS:
+            return signs
+        content, factors = polynomial.factor()
+        signs = frozenset({1 if content > 0 else -1})
+        for factor, exponent in factors:
+            own = self._read_coefficients(factor)
+            signs = frozenset(sign * other ** int(exponent) for sign in signs for other in own)
+        return signs
+
+    def _read_coefficients(self, polynomial: Polynomial) -> Signs:
+        coefficients = polynomial.coeffs()
+        if not coefficients:
+            return RELATIONS["=="]
+        sign = 1 if coefficients[0] > 0 else -1
+        if (min(coefficients) < 0) if sign > 0 else (max(coefficients) > 0):
+            return ANY_SIGN
+        if self._free and any(m[i] % 2 for m in polynomial.monoms() for i in self._free):
+            return ANY_SIGN
+        # With one sign throughout, the value is zero only where every term is.
+        if any(polynomial.subs(zeros).is_zero() for zeros in self._vanishing if zeros):
+            return frozenset({0, sign})
+        return frozenset({sign})
+
+    def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
+        possible = self.possible_signs(polynomial)
+        if possible <= signs or not possible & signs:
+            return possible <= signs
+        content, polynomial = polynomial.primitive()
+        if polynomial.leading_coefficient() < 0:
+            content, polynomial = -content, -polynomial
+        if content < 0:
+            possible, signs = (frozenset(-sign for sign in group) for group in (possible, signs))
+        for earlier, known in self._taken:
+            if earlier == polynomial:
+                possible &= known
+        if possible <= signs or not possible & signs:
+            return possible <= signs
+        if self._script is None:
+            raise Undecided("a sign depends on the parameters")
+        if len(self._taken) == len(self._script):
+            self._script.append(True)
+        answer = self._script[len(self._taken)]
+        self._taken.append((polynomial, possible & signs if answer else possible - signs))
+        return answer
+
+    def branches(self, compute: Callable[[], T]) -> Iterator[tuple[T, list[Condition]]]:
+        """Run `compute` once for each way its open signs can fall, with the signs it was given.
+
+        Every point of the chart follows one of these branches. Some branches hold no point.
+        """
+        script: list[bool] = []
+        for _ in range(MOST_BRANCHES):
+            self._script, self._taken = script, []
+            try:
+                outcome, conditions = compute(), self._taken
+            finally:
+                self._script, self._taken = None, []
+            yield outcome, conditions
+            while script and not script[-1]:
+                script.pop()
+            if not script:
+                return
+            script[-1] = False
+        raise Undecided(f"the signs split into more than {MOST_BRANCHES} cases")
+
+    def certain(self, value: Any, signs: Signs) -> bool:
+        """Whether an integer or a polynomial has one of these signs all over the chart."""
+        return self.possible_signs(self.one * value) <= signs

@@ -1,0 +1,122 @@
+"""Which numbers stand in for all reals, and which number is the simpler of two."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cmp_to_key
+from itertools import count, pairwise
+from math import gcd
+
+from gmpy2 import mpq
+
+from kfexact.algebra import numbers
+from kfexact.algebra.numbers import INFINITY, Extended, Number, related
+from kfexact.algebra.surds import Surd, bracket
+from kfexact.claims.boundaries import Boundary, boundary
+from kfexact.claims.terms import Term
+from kfexact.errors import Undefined
+from kfexact.evaluation.plain import Scope
+
+_UNBOUNDED = tuple(mpq(*ratio) for ratio in ((0, 1), (1, 1), (-1, 1), (2, 7), (-7, 3), (11, 1)))
+_OUTSIDE = (mpq(2, 7), mpq(11))
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Samples of one real: each boundary, a point in each gap, and two beyond each open end."""
+
+    forced: tuple[Boundary, ...]
+    named: tuple[Term, ...]
+
+    @classmethod
+    def of(cls, name: str, later: Collection[str], hypothesis: Term, *others: Term) -> Sampler:
+        """The boundaries come from every comparison; the hypothesis's conjuncts also confine."""
+        forced = [b for atom in hypothesis.conjuncts() if (b := boundary(atom, name, later))]
+        atoms = [atom for term in (hypothesis, *others) for atom in term.walk()]
+        bound = {atom.value for atom in atoms if atom.op in ("all", "any", "sum")}
+        named = [b.value for atom in atoms if (b := boundary(atom, name, {*later, *bound}))]
+        return cls(tuple(forced), tuple(dict.fromkeys(named)))
+
+    @property
+    def free(self) -> frozenset[str]:
+        return frozenset().union(*(term.free for term in self.named))
+
+    def samples(self, scope: Scope) -> list[Number]:
+        marks = _sorted_distinct(v for term in self.named if (v := _finite(scope, term)) is not None)
+        if not marks:
+            return list(_UNBOUNDED)
+        found = [*marks, *(between(low, high) for low, high in pairwise(marks))]
+        found += [_outer(marks[-1], 1) + step for step in _OUTSIDE]
+        found += [_outer(marks[0], 0) - step for step in _OUTSIDE]
+        return self.confine(scope, found)
+
+    def confine(self, scope: Scope, values: list[Number]) -> list[Number]:
+        """Drop the values that a conjunct of the hypothesis plainly rules out."""
+        for side in self.forced:
+            if (side.lower or side.upper) and (mark := _finite(scope, side.value)) is not None:
+                order = (">" if side.lower else "<") + ("" if side.strict else "=")
+                relation = "==" if side.lower and side.upper else order
+                values = [x for x in values if related(x, relation, mark)]
+        return values
+
+
+def _finite(scope: Scope, term: Term) -> Number | None:
+    try:
+        value = scope.evaluate(term)
+    except Undefined:
+        return None
+    exact = isinstance(value, Surd) or not isinstance(value, Extended)
+    return value if exact and value is not INFINITY else None
+
+
+def _sorted_distinct(values: Iterable[Number]) -> list[Number]:
+    ordered = sorted(values, key=cmp_to_key(lambda x, y: numbers.sign(x - y)))
+    return [x for i, x in enumerate(ordered) if i == 0 or related(ordered[i - 1], "<", x)]
+
+
+def _outer(mark: Number, side: int) -> Number:
+    return numbers.floor(mark) + side if isinstance(mark, Surd) else mark
+
+
+def between(low: Number, high: Number) -> Number:
+    """The simplest rational strictly between two different rationals or surds."""
+    for precision in (32 << k for k in count()):
+        left, right = bracket(low, precision)[1], bracket(high, precision)[0]
+        if left < right:
+            break
+    if left < 0 < right:
+        return numbers.ZERO
+    if right <= 0:
+        return -between(-right, -left)
+    quotients = []
+    while (whole := numbers.floor(left)) + 1 >= right:
+        quotients.append(whole)
+        # Past a whole lower end the next interval has no upper end, so any wide one serves.
+        low_end = 1 / (right - whole)
+        left, right = low_end, 1 / (left - whole) if left != whole else low_end + 2
+    result = whole + 1
+    for quotient in reversed(quotients):
+        result = quotient + 1 / result
+    return result
+
+
+def complexity(value: Number) -> tuple[int, int, bool, str]:
+    """The order of simplicity: 0, 1, −1, 2, −2, 1/2, −1/2, 3, …, and irrationals after all these."""
+    if isinstance(value, Extended):
+        return 1 << 4096, len(str(value)), False, str(value)
+    return int(abs(value.numerator) + value.denominator), int(value.denominator), value < 0, ""
+
+
+def simplest_rationals(height: int) -> Iterator[Number]:
+    """The rationals whose numerator and denominator add up to at most `height`, simplest first."""
+    yield numbers.ZERO
+    for total in range(2, height + 1):
+        for bottom in range(1, total):
+            if gcd(total, bottom) == 1:
+                yield from (mpq(total - bottom, bottom), mpq(bottom - total, bottom))
+
+
+def point_complexity(values: Iterable[Number]) -> tuple[int, list[tuple[int, int, bool, str]]]:
+    keys = [complexity(value) for value in values]
+    return sum(key[0] for key in keys), keys
