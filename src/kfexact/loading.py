@@ -56,9 +56,13 @@ def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None
         if not paths:
             table = replace(table, origin=f"proofs/{path.name}")
         own = _find_family(table.text("family", "kalman"), path.parent, table.place("family"))
-        for claim in files.read_claims(table, chosen or own, {*own.parameters, *known_parameters()}):
+        for claim in files.read_claims(
+            table, chosen or own, {*own.parameters, *known_parameters()}
+        ):
             if claim.id in claims:
-                raise InputError(f"this id is already used at {claims[claim.id].place}", claim.place)
+                raise InputError(
+                    f"this id is already used at {claims[claim.id].place}", claim.place
+                )
             claims[claim.id] = claim
     return list(claims.values())
 

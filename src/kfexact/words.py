@@ -56,7 +56,7 @@ def node_at(path: str) -> Node:
 
 
 def depth_first(depth: int, path: str = "") -> Iterator[Node]:
-    """The subtree at `path`, down to `depth` counted from the root. Memory grows with depth only."""
+    """The subtree at `path`, down to `depth` counted from the root. Memory grows as the depth."""
     stack = [node_at(path)] if len(path) <= depth else []
     while stack:
         node = stack.pop()

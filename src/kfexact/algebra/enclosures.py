@@ -41,7 +41,9 @@ class Enclosure(Extended):
         return self._combine(other, lambda x, y: [p * q for p in x for q in y])
 
     def __abs__(self) -> Number:
-        return self._combine(numbers.ZERO, lambda x, _: [max(x[0], -x[1], numbers.ZERO), max(-x[0], x[1])])
+        return self._combine(
+            numbers.ZERO, lambda x, _: [max(x[0], -x[1], numbers.ZERO), max(-x[0], x[1])]
+        )
 
     def reciprocal(self) -> Number:
         def narrow(precision: int) -> Interval:

@@ -108,7 +108,9 @@ class Matrix(Array):
         else:
             roots = []
         # A root at the pole of a singular matrix is not a fixed point.
-        found = [x for x in roots if numbers.related(x, ">=", ZERO) and not numbers.is_zero(g * x + h)]
+        found = [
+            x for x in roots if numbers.related(x, ">=", ZERO) and not numbers.is_zero(g * x + h)
+        ]
         if len(found) > 1:
             raise Undefined("the map has two non-negative fixed points")
         return found[0] if found else INFINITY

@@ -36,7 +36,19 @@ def boundary(atom: Term, name: str, later: Collection[str]) -> Boundary | None:
     if name not in names or not names.isdisjoint(later):
         return None
     # F, G and K hide parameters, so a parameter's own boundary must not pass through them.
-    hidden = ("F", "G", "K", "M", "S", "phi", "fix", "threshold", "itinerary", "index", "discounted")
+    hidden = (
+        "F",
+        "G",
+        "K",
+        "M",
+        "S",
+        "phi",
+        "fix",
+        "threshold",
+        "itinerary",
+        "index",
+        "discounted",
+    )
     if name not in atom.free and any(part.op in hidden for part in atom.walk()):
         return None
     try:
@@ -47,7 +59,9 @@ def boundary(atom: Term, name: str, later: Collection[str]) -> Boundary | None:
     except Mistyped:
         return None
     above, below = atom.value in (">", ">=", "=="), atom.value in ("<", "<=", "==")
-    lower, upper = (False, False) if slope is None else (above, below) if slope > 0 else (below, above)
+    lower, upper = (
+        (False, False) if slope is None else (above, below) if slope > 0 else (below, above)
+    )
     return Boundary(value, lower, upper, atom.value in ("<", ">", "!="))
 
 

@@ -103,7 +103,9 @@ def read_family(table: Table) -> Family:
         G=G,
         K=rational("K", Kind.MATRIX, _RATIONAL_OPS) if "K" in table.data else K,
         description=table.text("description", ""),
-        points=tuple(read_point(p, parameters, table.place("points")) for p in table.texts("points")),
+        points=tuple(
+            read_point(p, parameters, table.place("points")) for p in table.texts("points")
+        ),
         table=table.data,
     )
 
@@ -149,7 +151,7 @@ def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> C
 
 
 def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> list[Claim]:
-    """The claims of a file. Each takes over the file's `section` and what it uses of its `where`."""
+    """The claims of a file. Each takes the file's `section`, and what it uses of its `where`."""
     check_format(file)
     file.allow(("format", "family", "section", "where", "claim"))
     shared = _definitions(file)
@@ -172,7 +174,9 @@ def _with_formulas(claim: Claim, table: Table) -> Claim:
     reader.define(where, table.place("where"))
     variables = reader.declare(table.text("forall", ""), table.place("forall"))
     hypothesis = table.text("assume", "")
-    assume = reader.read(hypothesis, table.place("assume"), Kind.TRUTH) if hypothesis.strip() else TRUE
+    assume = (
+        reader.read(hypothesis, table.place("assume"), Kind.TRUTH) if hypothesis.strip() else TRUE
+    )
     holds = reader.read(table.text("holds"), table.place("holds"), Kind.TRUTH)
     reader.check_definitions(where)
     return replace(claim, variables=variables, assume=assume, holds=holds)

@@ -75,7 +75,7 @@ class Reader:
         self.define(_PRELUDE, "built-in")
 
     def define(self, where: Mapping[str, str], place: str) -> None:
-        """Add abbreviations (`x`) and functions (`T(u, v)`). Each is read where it is first used."""
+        """Add abbreviations (`x`) and functions (`T(u, v)`). Each is read at its first use."""
         for head, text in where.items():
             match = re.fullmatch(r"\s*([^()]*?)\s*(?:\((.+)\)\s*)?", head)
             name, listed = match.groups() if match else (head, None)
@@ -166,7 +166,10 @@ class Reader:
                 raise source.error(node, cause)
         args = [self._term(arg, source, local) for arg in written]
         with _located(source, node, written):
-            args = [operations.coerce(a, kind, f"this argument of {name}", i) for i, a in enumerate(args)]
+            args = [
+                operations.coerce(a, kind, f"this argument of {name}", i)
+                for i, a in enumerate(args)
+            ]
             if name == "range":
                 args = [constant(0), *args][-2:]
                 start, stop = (operations.constant_value(arg) or 0 for arg in args)
@@ -215,7 +218,9 @@ class Reader:
             case ast.BinOp(_, ast.FloorDiv()):
                 raise Mistyped("write floor(x / y) in place of x // y")
             case ast.BoolOp(op, values):
-                return operations.logic("and" if isinstance(op, ast.And) else "or", *map(read, values))
+                return operations.logic(
+                    "and" if isinstance(op, ast.And) else "or", *map(read, values)
+                )
             case ast.IfExp(test, body, orelse):
                 return operations.choice(read(test), read(body), read(orelse))
             case ast.Compare(first, ops, rest) if all(type(op) in _RELATIONS for op in ops):
@@ -278,7 +283,9 @@ class Reader:
         self, name: str, definition: _Definition, args: list[Term], source: Source, node: ast.expr
     ) -> Term:
         if len(args) != len(definition.parameters):
-            raise Mistyped(f"{name} takes {len(definition.parameters)} argument(s), not {len(args)}")
+            raise Mistyped(
+                f"{name} takes {len(definition.parameters)} argument(s), not {len(args)}"
+            )
         label = name, tuple(args)
         if label not in self._expanded:
             if name in self._expanding:

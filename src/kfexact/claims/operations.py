@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -44,7 +45,12 @@ FUNCTIONS: dict[str, tuple[tuple[Kind, ...], Kind]] = {
     "discounted": ((WORD, WORD, NUMBER, NUMBER), NUMBER),
 }
 
-_FOLDS = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "neg": operator.neg}
+_FOLDS: dict[str, Callable[..., Fraction]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "neg": operator.neg,
+}
 _KEEP_NATURAL = ("add", "mul", "pow", "min")
 
 
@@ -166,7 +172,7 @@ def binary(symbol: str, left: Term, right: Term) -> Term:
 
 def _power(base: Term, exponent: Term) -> Term:
     exponent = coerce(exponent, WHOLE, "an exponent", 1)
-    if abs(constant_value(exponent) or 0) > limits.EXPONENT:
+    if abs(int(constant_value(exponent) or 0)) > limits.EXPONENT:
         raise Mistyped(f"the exponent is larger than the limit of {limits.EXPONENT:,}", 1)
     if base.kind is MATRIX:
         return Term("matpow", MATRIX, (base, exponent))
@@ -235,7 +241,9 @@ def compare(relation: str, left: Term, right: Term) -> Term:
         return same if relation == "==" else logic("not", same)
     numbers = left.kind in NUMERIC and right.kind in NUMERIC
     if not numbers and left.kind is not right.kind:
-        hint = ': a word needs quotes, as in "10"' if {left.kind, right.kind} == {WORD, WHOLE} else ""
+        hint = (
+            ': a word needs quotes, as in "10"' if {left.kind, right.kind} == {WORD, WHOLE} else ""
+        )
         raise Mistyped(f"cannot compare {left.kind.value} with {right.kind.value}{hint}")
     if left.kind in (WORD, TRUTH) and not equality:
         raise Mistyped(f"{left.kind.value} has no order: use == or !=")

@@ -14,7 +14,7 @@ from kfexact.claims.text import read_text, suggest
 from kfexact.errors import InputError
 
 _CURLY_VALUE = re.compile(r"^(\s*[\w-]+\s*=\s*)(?:“(.*)”|‘(.*)’)\s*$")
-_STRAIGHTEN = str.maketrans("“”„‘’", "\"\"\"''")
+_STRAIGHTEN = str.maketrans("“”„‘’", '"""\'\'')
 
 
 @dataclass(frozen=True)

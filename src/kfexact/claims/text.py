@@ -83,7 +83,9 @@ class Source:
 
     def __init__(self, text: str, place: str) -> None:
         if len(text) > limits.FORMULA_CHARACTERS:
-            cause = f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters"
+            cause = (
+                f"the formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters"
+            )
             raise InputError(cause, place)
         self.text, self.place = text, place
         self.numbers: dict[int, Fraction] = {}

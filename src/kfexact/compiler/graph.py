@@ -1,21 +1,22 @@
-"""A graph of pure operations in nested loops, and the Python code that computes it.
+"""A graph of pure operations in nested loops.
 
-Equal operations are one node. A node sits in the outermost loop that its operands allow, and it
-is computed only if a check reads it.
+Equal operations are one node, and a node sits in the outermost loop that its operands allow.
+Whole factors are kept outside sums and products, so that multiples of one value share its node.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from math import gcd
 from typing import Any
 
-MOST_NODES = 400_000
-_MOST_DEGREE = 20_000
+_MOST_NODES = 200_000
+_MOST_DEGREE = 5_000
 _MOST_CONSTANT_BITS = 100_000
-_MOST_INLINED_CHARACTERS = 200
+_MOST_CONSTANT_TERMS = 2_000
 _MOST_NESTED_LOOPS = 12
+DIFFERENCE = "{0} - {1}"
 
 
 class Unsupported(Exception):
@@ -26,12 +27,18 @@ class Unsupported(Exception):
 class Node:
     """`template` is a Python expression in the operands; it is "" for a constant or an input."""
 
-    name: str
+    number: int
     loop: Loop
     template: str = ""
     operands: tuple[Node, ...] = ()
     value: Any = None
     degree: int = 1
+    multiple: tuple[int, Node] | None = None
+    carry: Carry | None = None
+
+    @property
+    def name(self) -> str:
+        return f"v{self.number}"
 
     @property
     def constant(self) -> bool:
@@ -45,29 +52,23 @@ class Statement:
 
 
 @dataclass(eq=False)
-class Carried:
-    """Variables that start before a loop and advance by `steps[letter]` after each pass."""
+class Carry:
+    """How a variable of a prefix loop starts, and what each letter makes of it."""
 
-    targets: tuple[Node, ...]
-    starts: tuple[Node, ...]
-    steps: dict[str, tuple[Node, ...]] = field(default_factory=dict)
+    start: Node
+    steps: dict[str, Node] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
 class Loop:
-    parent: Loop | None = None
-    header: Statement | None = None
-    trips: Node | None = None
-    letter: Node | None = None
-    statements: list[Statement] = field(default_factory=list)
-    carried: dict[Hashable, Carried] = field(default_factory=dict)
-    children: list[Loop] = field(default_factory=list)
-    depth: int = 0
+    """A prefix loop has a `letter`, and ends each pass in the branch for that letter."""
 
-    def nested(self) -> Iterator[Loop]:
-        yield self
-        for child in self.children:
-            yield from child.nested()
+    depth: int = 0
+    header: Statement | None = None
+    statements: list[Statement] = field(default_factory=list)
+    children: list[Loop] = field(default_factory=list)
+    letter: Node | None = None
+    branches: dict[str, Loop] = field(default_factory=dict)
 
 
 class Graph:
@@ -78,30 +79,27 @@ class Graph:
         self.zero, self.one = self.constant(0), self.constant(1)
         self.false, self.true = self.zero, self.one
 
-    def _add(self, loop: Loop, **details: Any) -> Node:
-        if len(self.nodes) > MOST_NODES:
+    def node(self, loop: Loop, **details: Any) -> Node:
+        if len(self.nodes) > _MOST_NODES:
             raise Unsupported
-        self.nodes.append(Node(f"v{len(self.nodes)}", loop, **details))
+        self.nodes.append(Node(len(self.nodes), loop, **details))
         return self.nodes[-1]
-
-    def input(self, loop: Loop) -> Node:
-        return self._add(loop)
 
     def loop(self, parent: Loop) -> Loop:
         if parent.depth >= _MOST_NESTED_LOOPS:
             raise Unsupported
-        parent.children.append(Loop(parent, depth=parent.depth + 1))
+        parent.children.append(Loop(parent.depth + 1))
         return parent.children[-1]
 
     def constant(self, value: Any) -> Node:
         """An integer, a polynomial, or any other object that the code needs."""
         key: Hashable = id(value)
         if hasattr(value, "is_constant"):
-            if len(value) > 5_000 or value.total_degree() > 500:
+            if len(value) > _MOST_CONSTANT_TERMS or value.total_degree() > _MOST_DEGREE:
                 raise Unsupported
             if value.is_constant():
-                return self.constant(int(value.leading_coefficient()))
-            key = str(value)
+                return self.constant(int(value.leading_coefficient()) if len(value) else 0)
+            key = ("polynomial", str(value))
         elif hasattr(value, "bit_length"):
             if value.bit_length() > _MOST_CONSTANT_BITS:
                 raise Unsupported
@@ -109,7 +107,7 @@ class Graph:
         elif isinstance(value, str):
             key = ("text", value)
         if key not in self._known:
-            self._known[key] = self._add(self.root, value=value, degree=0)
+            self._known[key] = self.node(self.root, value=value, degree=0)
         return self._known[key]
 
     def call(self, template: str, *operands: Node, degree: int = 1) -> Node:
@@ -118,47 +116,62 @@ class Graph:
             if degree > _MOST_DEGREE:
                 raise Unsupported
             loop = max((node.loop for node in operands), key=lambda loop: loop.depth)
-            self._known[key] = self._add(loop, template=template, operands=operands, degree=degree)
+            self._known[key] = self.node(loop, template=template, operands=operands, degree=degree)
         return self._known[key]
+
+    def within(self, branch: Loop, variable: Node) -> Node:
+        """The variable as a branch sees it, so that what is built on it waits for the letter."""
+        key = branch, variable
+        if key not in self._known:
+            self._known[key] = self.node(branch, template="{0}", operands=(variable,))
+        return self._known[key]
+
+    def split(self, x: Node) -> tuple[int, Node]:
+        """x as a whole number times a node."""
+        return (x.value, self.one) if isinstance(x.value, int) else x.multiple or (1, x)
+
+    def times(self, factor: int, x: Node) -> Node:
+        own, core = self.split(x)
+        factor *= own
+        if core.constant:
+            return self.constant(factor * core.value)
+        if factor in (0, 1):
+            return core if factor else self.zero
+        if factor == -1:
+            node = self.call("-{0}", core, degree=core.degree)
+        else:
+            node = self.call("{0} * {1}", self.constant(factor), core, degree=core.degree)
+        node.multiple = factor, core
+        return node
+
+    def common(self, x: Node, y: Node) -> tuple[int, Node, Node]:
+        """The largest whole factor of both, with the sign of the first, and what is left."""
+        (c, u), (d, v) = self.split(x), self.split(y)
+        factor = (gcd(c, d) or 1) * (-1 if (c or d) < 0 else 1)
+        return factor, self.times(c // factor, u), self.times(d // factor, v)
 
     def add(self, x: Node, y: Node) -> Node:
         if x is self.zero or y is self.zero:
             return y if x is self.zero else x
         if x.constant and y.constant:
             return self.constant(x.value + y.value)
-        if y.template == "-{0}" or x.template == "-{0}":
-            x, y = (x, y) if y.template == "-{0}" else (y, x)
-            return self.sub(x, y.operands[0])
-        x, y = sorted((x, y), key=lambda node: node.name)
-        return self.call("{0} + {1}", x, y, degree=max(x.degree, y.degree))
-
-    def sub(self, x: Node, y: Node) -> Node:
-        if x is y:
-            return self.zero
-        if x is self.zero or y.constant or y.template == "-{0}":
-            return self.add(x, self.neg(y))
-        return self.call("{0} - {1}", x, y, degree=max(x.degree, y.degree))
-
-    def neg(self, x: Node) -> Node:
-        if x.constant:
-            return self.constant(-x.value)
-        return x.operands[0] if x.template == "-{0}" else self.call("-{0}", x, degree=x.degree)
+        (c, u), (d, v) = self.split(x), self.split(y)
+        if u is v:
+            return self.times(c + d, u)
+        factor, x, y = self.common(*((x, y) if u.number < v.number else (y, x)))
+        degree = max(x.degree, y.degree)
+        if self.split(y)[0] < 0:
+            return self.times(factor, self.call(DIFFERENCE, x, self.times(-1, y), degree=degree))
+        return self.times(factor, self.call("{0} + {1}", x, y, degree=degree))
 
     def mul(self, x: Node, y: Node) -> Node:
-        x, y = sorted((x, y), key=lambda node: (not node.constant, node.name))
-        if y.constant:
-            return self.constant(x.value * y.value)
-        if x is self.zero or x is self.one:
-            return y if x is self.one else x
-        if x.constant and x.value == -1:
-            return self.neg(y)
-        if x.constant and y.template == "{0} * {1}" and y.operands[0].constant:
-            return self.mul(self.mul(x, y.operands[0]), y.operands[1])
-        return self.call("{0} * {1}", x, y, degree=x.degree + y.degree)
-
-    def dot(self, p: Node, x: Node, q: Node, y: Node) -> Node:
-        """p·x + q·y"""
-        return self.mul(p, self.add(x, y)) if p is q else self.add(self.mul(p, x), self.mul(q, y))
+        (c, u), (d, v) = self.split(x), self.split(y)
+        if u is self.one or v is self.one:
+            return self.times(c * d, v if u is self.one else u)
+        if u.constant and v.constant:
+            return self.constant(c * d * u.value * v.value)
+        u, v = sorted((u, v), key=lambda node: node.number)
+        return self.times(c * d, self.call("{0} * {1}", u, v, degree=u.degree + v.degree))
 
     def both(self, x: Node, y: Node) -> Node:
         if x.constant or y.constant or x is y:
@@ -169,85 +182,3 @@ class Graph:
         if x.constant or y.constant or x is y:
             return x if y is self.false or x is self.true else y
         return self.call("{0} or {1}", x, y)
-
-    def readers(self) -> Counter[Node]:
-        """How often each node is read by the statements, directly or not."""
-        carried = {t: c for loop in self.root.nested() for c in loop.carried.values() for t in c.targets}
-        reads: Counter[Node] = Counter()
-        started: set[Carried] = set()
-        pending = [
-            node
-            for loop in self._busy(self.root)
-            for statement in (*loop.statements, *filter(None, [loop.header]))
-            for node in statement.operands
-        ]
-        while pending:
-            node = pending.pop()
-            reads[node] += 1
-            if reads[node] == 1:
-                pending += node.operands
-                if (state := carried.get(node)) and state not in started:
-                    started.add(state)
-                    pending += (*state.starts, *(n for step in state.steps.values() for n in step))
-        return reads
-
-    def _busy(self, loop: Loop) -> list[Loop]:
-        return [inner for inner in loop.nested() if any(deep.statements for deep in inner.nested())]
-
-    def source(self, signature: str) -> str:
-        """The text of a function that runs the root once."""
-        reads = self.readers()
-        placed: dict[Loop, list[Node]] = {loop: [] for loop in self.root.nested()}
-        # A value that only the next pass reads must wait for the letter, in its branch.
-        now = _reachable(n for loop in placed for s in (*loop.statements, loop.header) if s for n in s.operands)
-        now |= _reachable(n for loop in placed for c in loop.carried.values() for n in c.starts if c.targets[0] in reads or c.targets[-1] in reads)
-        outer_reads = {o for n in reads for o in n.operands if o.loop is not n.loop}
-        for loop in placed:
-            outer_reads.update(n for s in loop.statements for n in s.operands if n.loop is not loop)
-            outer_reads.update(loop.header.operands if loop.header else ())
-        text: dict[Node, str] = {}
-        for node in self.nodes:
-            text[node] = node.name
-            if node.template and node in reads:
-                code = node.template.format(*(text[operand] for operand in node.operands))
-                once = reads[node] == 1 and node not in outer_reads
-                if node not in now or (once and len(code) < _MOST_INLINED_CHARACTERS):
-                    text[node] = f"({code})"
-                else:
-                    placed[node.loop].append(node)
-
-        def render(statement: Statement | Node) -> str:
-            return statement.template.format(*(text[operand] for operand in statement.operands))
-
-        def assign(targets: tuple[Node, ...], values: tuple[Node, ...]) -> str:
-            return f"{', '.join(t.name for t in targets)} = {', '.join(text[v] for v in values)}"
-
-        def body(loop: Loop) -> Iterator[str]:
-            yield from (f"{node.name} = {render(node)}" for node in placed[loop])
-            yield from map(render, loop.statements)
-            for child in loop.children:
-                if child.header is None or not self._busy(child):
-                    continue
-                live = [c for c in child.carried.values() if any(t in reads for t in c.targets)]
-                yield from (assign(state.targets, state.starts) for state in live)
-                yield render(child.header)
-                yield from (f" {line}" for line in body(child))
-                for word, letter in (("if", "0"), ("elif", "1")) if live and child.letter else ():
-                    yield f" {word} {child.letter and child.letter.name} == '{letter}':"
-                    yield from (f"  {assign(state.targets, state.steps[letter])}" for state in live)
-
-        return "\n".join([f"def visit({signature}):", *(f" {line}" for line in body(self.root)), " return"])
-
-    def constants(self, convert: Callable[[int], Any]) -> dict[str, Any]:
-        values = {node.name: node.value for node in self.nodes if node.constant}
-        return {name: convert(v) if isinstance(v, int) else v for name, v in values.items()}
-
-
-def _reachable(roots: Iterator[Node]) -> set[Node]:
-    seen: set[Node] = set()
-    pending = list(roots)
-    while pending:
-        if (node := pending.pop()) not in seen:
-            seen.add(node)
-            pending += node.operands
-    return seen

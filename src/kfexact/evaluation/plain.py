@@ -22,6 +22,9 @@ from kfexact.claims.terms import Kind, Term
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.operations import STRICT, compare
 
+Values = dict[str, Any]
+"""Parameters or variables, by name."""
+
 BANDIT_OPS = ("threshold", "itinerary", "index", "discounted")
 _EMPTY_SUMS = {Kind.MATRIX: ZERO_MATRIX, Kind.VECTOR: Vector(ZERO, ZERO)}
 

@@ -9,17 +9,15 @@ from itertools import islice
 
 from gmpy2 import mpq
 
-from kfexact.algebra.numbers import Number, to_fraction
+from kfexact.algebra.numbers import to_fraction
 from kfexact.claims.boundaries import solving_order
 from kfexact.claims.files import point_text
 from kfexact.claims.model import Family, Point
 from kfexact.claims.show import show
 from kfexact.claims.terms import NUMERIC, Kind, Term
 from kfexact.errors import InputError, Undecided
-from kfexact.evaluation.plain import Model, Scope
+from kfexact.evaluation.plain import Model, Scope, Values
 from kfexact.evaluation.samples import Sampler, point_complexity, simplest_rationals
-
-Values = dict[str, Number]
 
 _CANDIDATES = 3_000
 _IRREGULAR = (mpq(2, 7), mpq(5, 11), mpq(8, 13), mpq(7, 17), mpq(13, 19))

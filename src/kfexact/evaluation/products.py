@@ -37,7 +37,15 @@ def join(first: Block, second: Block) -> Block:
         (x * v_scale + y * p + z * r, w * v_scale + y * q + z * s)
         for (x, w), (y, z) in zip(u_rows, v_rows, strict=True)
     ]
-    return u + v, e * p + f * r, e * q + f * s, g * p + h * r, g * q + h * s, u_scale * v_scale, rows
+    return (
+        u + v,
+        e * p + f * r,
+        e * q + f * s,
+        g * p + h * r,
+        g * q + h * s,
+        u_scale * v_scale,
+        rows,
+    )
 
 
 class Products:
@@ -129,7 +137,9 @@ class FastModel(Model):
         if self.field is None:
             numbers.require_room(letters * self._letter_bits)
         elif letters > _MOST_SYMBOLIC_LETTERS:
-            raise Undecided(f"a word of over {_MOST_SYMBOLIC_LETTERS} letters is too long to expand")
+            raise Undecided(
+                f"a word of over {_MOST_SYMBOLIC_LETTERS} letters is too long to expand"
+            )
 
     def M(self, word: str) -> Matrix:
         _, e, f, g, h, scale, _ = self._products.block(word)

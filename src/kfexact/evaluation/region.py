@@ -9,18 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, TypeVar
 
-from kfexact.algebra import numbers
-from kfexact.algebra.numbers import ANY_SIGN, ONE, RELATIONS, Number, Signs
+from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Number, Signs
 from kfexact.algebra.polynomials import Field, Polynomial
 from kfexact.claims.boundaries import Boundary, sides, solving_order
 from kfexact.claims.model import Family
-from kfexact.claims.terms import TRUE, Term
+from kfexact.claims.operations import binary
+from kfexact.claims.terms import TRUE, Kind, Term, constant
 from kfexact.errors import Undecided, Undefined
-from kfexact.evaluation.plain import Model, Scope
+from kfexact.evaluation.plain import Model, Scope, Values
 
 T = TypeVar("T")
 Condition = tuple[Polynomial, Signs]
@@ -46,16 +46,22 @@ class Axis:
             return dict.fromkeys((f"{self.name}'", f"{self.name}''"), RELATIONS[">="])
         return {f"{self.name}'": RELATIONS[">" if all(s.strict for s in present) else ">="]}
 
-    def value(self, scope: Scope, generators: Mapping[str, Number]) -> Number:
-        t, *rest = (generators[name] for name in self.generators())
+    @cached_property
+    def term(self) -> Term:
+        """The axis as a formula, in which each generator stands as a parameter."""
+        t, *rest = (Term("param", Kind.NUMBER, value=name) for name in self.generators())
+        ends = [side.value for side in (self.lower, self.upper) if side]
+        if not (self.lower and self.upper):
+            return binary("+" if self.lower else "-", ends[0], t) if ends else t
+        # The weight t may vanish, so the end that it is taken from must be the closed one.
+        near, far = reversed(ends) if self.lower.strict else ends
+        other = rest[0] if rest else constant(1)
+        mean = binary("+", binary("*", near, other), binary("*", far, t))
+        return binary("/", mean, binary("+", other, t))
+
+    def value(self, scope: Scope) -> Number:
         try:
-            ends = [scope.evaluate(side.value) for side in (self.lower, self.upper) if side]
-            if not (self.lower and self.upper):
-                return t if not ends else ends[0] + t if self.lower else ends[0] - t
-            # The weight t may vanish, so the end that it is taken from must be the closed one.
-            near, far = reversed(ends) if self.lower.strict else ends
-            other = rest[0] if rest else ONE
-            return numbers.divide(near * other + far * t, other + t)
+            return scope.evaluate(self.term)
         except Undefined as error:
             raise Undecided(f"a boundary of {self.name} is not always finite") from error
 
@@ -69,15 +75,16 @@ class Chart:
         axes = self.parameters + self.reals
         return {name: signs for axis in axes for name, signs in axis.generators().items()}
 
-    def place_parameters(self, family: Family, generators: Mapping[str, Number]) -> dict[str, Number]:
-        values: dict[str, Number] = {}
+    def place_parameters(self, family: Family, generators: Mapping[str, Number]) -> Values:
+        """The value of each parameter, beside those of the generators."""
+        values = dict(generators)
         for axis in self.parameters:
-            values[axis.name] = axis.value(Scope(Model(family, values)), generators)
-        return {name: values[name] for name in family.parameters}
+            values[axis.name] = axis.value(Scope(Model(family, values)))
+        return values
 
-    def place_reals(self, scope: Scope, generators: Mapping[str, Number]) -> Scope:
+    def place_reals(self, scope: Scope) -> Scope:
         for axis in self.reals:
-            scope = scope.bind(axis.name, axis.value(scope, generators))
+            scope = scope.bind(axis.name, axis.value(scope))
         return scope
 
 
@@ -90,7 +97,9 @@ def chart_for(family: Family, hypothesis: Term = TRUE, reals: tuple[str, ...] = 
 
     def axes(atoms: Sequence[Term], names: Sequence[str]) -> tuple[Axis, ...]:
         order = solving_order(atoms, names)
-        return tuple(Axis(name, *sides(atoms, name, order[i + 1 :])) for i, name in enumerate(order))
+        return tuple(
+            Axis(name, *sides(atoms, name, order[i + 1 :])) for i, name in enumerate(order)
+        )
 
     return Chart(axes(fixed, family.parameters), axes(conjuncts, reals))
 

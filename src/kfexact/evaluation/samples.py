@@ -43,7 +43,9 @@ class Sampler:
         return frozenset().union(*(term.free for term in self.named))
 
     def samples(self, scope: Scope) -> list[Number]:
-        marks = _sorted_distinct(v for term in self.named if (v := _finite(scope, term)) is not None)
+        marks = _sorted_distinct(
+            v for term in self.named if (v := _finite(scope, term)) is not None
+        )
         if not marks:
             return list(_UNBOUNDED)
         found = [*marks, *(between(low, high) for low, high in pairwise(marks))]
@@ -71,7 +73,10 @@ def _finite(scope: Scope, term: Term) -> Number | None:
 
 
 def _sorted_distinct(values: Iterable[Number]) -> list[Number]:
-    ordered = sorted(values, key=cmp_to_key(lambda x, y: numbers.sign(x - y)))
+    def order(x: Number, y: Number) -> int:
+        return numbers.sign(x - y)
+
+    ordered = sorted(values, key=cmp_to_key(order))
     return [x for i, x in enumerate(ordered) if i == 0 or related(ordered[i - 1], "<", x)]
 
 
@@ -102,7 +107,7 @@ def between(low: Number, high: Number) -> Number:
 
 
 def complexity(value: Number) -> tuple[int, int, bool, str]:
-    """The order of simplicity: 0, 1, −1, 2, −2, 1/2, −1/2, 3, …, and irrationals after all these."""
+    """The order of simplicity: 0, 1, −1, 2, −2, 1/2, −1/2, 3, …, and then the irrationals."""
     if isinstance(value, Extended):
         return 1 << 4096, len(str(value)), False, str(value)
     return int(abs(value.numerator) + value.denominator), int(value.denominator), value < 0, ""

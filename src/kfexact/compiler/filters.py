@@ -1,0 +1,256 @@
+"""Builds the loops of each claim, and the one function that runs them all for a lead word."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq, mpz
+
+from kfexact.algebra.numbers import Extended
+from kfexact.claims.terms import Kind, Term
+from kfexact.compiler.emit import Emitter
+from kfexact.compiler.graph import Loop, Node, Statement, Unsupported
+from kfexact.compiler.lowering import MOST_UNROLLED, Backend, Lowering
+from kfexact.compiler.products import Piece, joined
+from kfexact.compiler.scalars import Prefixes
+from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.plans import Extent, Plan, members
+from kfexact.evaluation.products import FastModel, Products
+from kfexact.evaluation.samples import Sampler
+
+if TYPE_CHECKING:
+    from kfexact.evaluation.region import Axis
+
+Placed = tuple[Loop, str, Node]
+"""In this loop, `count` so many cases or `require` this test."""
+
+
+@dataclass(frozen=True)
+class Filter:
+    """`visit(*block)` gives each claim's number of cases if all hold, and None if it cannot say."""
+
+    products: Products
+    visit: Callable[..., Sequence[int | None]]
+    source: str
+
+    @classmethod
+    def build(
+        cls, plans: Sequence[Plan], model: FastModel, reals: Sequence[Axis], central: bool
+    ) -> Filter | None:
+        """None if no claim compiles. If `central`, blocks are those of central words."""
+        try:
+            return _Builder(model, reals).build(plans, central)
+        except (Unsupported, Undefined, Undecided):
+            return None
+
+
+class _Builder:
+    def __init__(self, model: FastModel, reals: Sequence[Axis]) -> None:
+        self._backend, self._axes = Backend(model), reals
+        self._graph, self._words = self._backend.graph, self._backend.words
+        self._loops: dict[Hashable, Any] = {}
+        self._samples: dict[Hashable, Node] = {}
+        self._raw: dict[Any, Node] = {}
+        self._leaves = 0
+
+    def build(self, plans: Sequence[Plan], central: bool) -> Filter:
+        graph = self._graph
+        text, scale, *entries = (graph.node(graph.root) for _ in range(10))
+        lead = self._words.piece(text, entries, scale)
+        compiled = [i for i, plan in enumerate(plans) if self._add(i, plan, lead, central)]
+        if not compiled:
+            raise Unsupported
+        emitter = Emitter(graph)
+        pairs = {1: entries[4:6], 2: entries[6:]}
+        rows = [row for row, pair in pairs.items() if any(n in emitter.read_in for n in pair)]
+        results = (
+            f"None if doubt{i} else count{i}" if i in compiled else "None"
+            for i in range(len(plans))
+        )
+        body = [
+            "[" + ", ".join(f"({_listed(pairs[row])})" for row in rows) + "] = rows",
+            *(f"count{i} = doubt{i} = 0" for i in compiled),
+            *emitter.lines(graph.root),
+            f"return [{', '.join(results)}]",
+        ]
+        source = f"def visit({_listed([text, *entries[:4], scale])}, rows):\n " + "\n ".join(body)
+        whole = int if self._backend.model.field else mpz
+        names = {
+            node.name: whole(node.value) if isinstance(node.value, int) else node.value
+            for node in emitter.read_in
+            if node.constant
+        }
+        exec(compile(source, "<kfexact filter>", "exec"), names)
+        return Filter(Products(self._backend.model, rows), names["visit"], source)
+
+    def _add(self, number: int, plan: Plan, lead: Piece, central: bool) -> bool:
+        if plan.lead is None:
+            return False
+        word = ("0", lead, "1") if central and plan.lead.domain == "christoffel" else (lead,)
+        # A prefix loop goes innermost, where it can carry everything else.
+        extents = [e for e in plan.inner if plan.mode == "exact" or not e.sampler]
+        extents.sort(key=lambda extent: extent.domain == "prefixes" or _adds_prefixes(extent))
+        self._leaves = 0
+        try:
+            start = Lowering(self._backend, {plan.lead.name: word})
+            placed = list(self._descend(plan, extents, start, self._graph.root))
+        except (Unsupported, Undefined, Undecided, RecursionError):
+            return False
+        for loop, action, node in placed:
+            code = (
+                f"count{number} += int({{0}})"
+                if action == "count"
+                else f"if not {{0}}: doubt{number} = 1"
+            )
+            if action == "count" or node is not self._graph.true:
+                loop.statements.append(Statement(code, (node,)))
+        return True
+
+    def _descend(
+        self, plan: Plan, extents: Sequence[Extent], scope: Lowering, loop: Loop
+    ) -> Iterator[Placed]:
+        if not extents:
+            yield from self._leaf(plan, scope, loop, None)
+            return
+        extent, rest, graph = extents[0], extents[1:], self._graph
+        name, domain = extent.name, extent.variable.domain
+        if not (extent.sampler.free if extent.sampler else domain.free) <= set(scope.bound):
+            raise Unsupported
+        if extent.variable.kind is Kind.WHOLE:
+            for k in range(extent.max_n + 1) if extent.domain == "naturals" else scope.span(domain):
+                yield from self._descend(plan, rest, scope.bind_whole(name, k), loop)
+        elif extent.sampler:
+            samples = self._sampled(extent.sampler, scope)
+            yield loop, "require", graph.call("{0} is not None", samples)
+            inner, value = self._real_loop(loop, samples)
+            yield from self._descend(plan, rest, scope.bind(name, value), inner)
+        elif extent.words:
+            inner, piece = self._word_loop(loop, extent)
+            yield from self._descend(plan, rest, scope.bind(name, (piece,)), inner)
+        if domain.args and domain.value != "range":
+            if rest:
+                raise Unsupported
+            prefixes, piece, text = self._prefix_loop(loop, scope, domain)
+            # The list of words has already counted the short prefixes.
+            counted = graph.constant(extent.words.length + 1 if extent.words else 0)
+            trips = graph.call("max(len({0}) + 1 - {1}, 0)", text, counted)
+            yield from self._leaf(plan, scope.bind(name, (piece,)), loop, (prefixes.loop, trips))
+
+    def _leaf(
+        self, plan: Plan, scope: Lowering, loop: Loop, prefix: tuple[Loop, Node] | None
+    ) -> Iterator[Placed]:
+        graph, claim = self._graph, plan.claim
+        self._leaves += 1
+        if self._leaves > MOST_UNROLLED:
+            raise Unsupported
+        for axis in self._axes:
+            yield _deeper(loop, scope.defined(axis.term))
+            scope = scope.bind(axis.name, scope.value(axis.term))
+        met, unmet = (scope.surely(claim.assume, truth) for truth in (True, False))
+        trips = prefix[1] if prefix else graph.one
+        if prefix and met.loop is prefix[0]:
+            if any(map(_adds_prefixes, plan.inner)):
+                raise Unsupported
+            yield met.loop, "count", graph.call("1 if {0} else 0", met)
+        else:
+            yield (
+                loop,
+                "count",
+                trips if met is graph.true else graph.call("{0} if {1} else 0", trips, met),
+            )
+        for part in claim.holds.conjuncts():
+            inner = scope
+            if part.op == "all" and part.args[0].value == "prefixes" and not prefix:
+                _, piece, _ = self._prefix_loop(loop, scope, part.args[0])
+                inner, part = scope.bind(part.value, (piece,)), part.args[1]
+            yield _deeper(loop, graph.either(graph.both(met, inner.surely(part, True)), unmet))
+        yield _deeper(loop, graph.either(met, unmet))
+
+    def _shared(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        if key not in self._loops:
+            self._loops[key] = make()
+        return self._loops[key]
+
+    def _word_loop(self, parent: Loop, extent: Extent) -> tuple[Loop, Piece]:
+        def make() -> tuple[Loop, Piece]:
+            loop = self._graph.loop(parent)
+            text, scale, *entries = (self._graph.node(loop) for _ in range(10))
+            listed = members(extent.words) if extent.words else ()
+            blocks = self._graph.constant([self._words.blocks.block(word) for word in listed])
+            rows = f"(({_listed(entries[4:6])}), ({_listed(entries[6:])}))"
+            targets = _listed([text, *entries[:4], scale])
+            loop.header = Statement(f"for {targets}, {rows} in {{0}}:", (blocks,))
+            return loop, self._words.piece(text, entries, scale)
+
+        found: tuple[Loop, Piece] = self._shared((parent, extent.words), make)
+        return found
+
+    def _prefix_loop(
+        self, parent: Loop, scope: Lowering, domain: Term
+    ) -> tuple[Prefixes, Piece, Node]:
+        text = self._words.text(joined(scope.word(domain.args[0])))
+
+        def make() -> tuple[Prefixes, Piece, Node]:
+            loop = self._graph.loop(parent)
+            loop.letter = self._graph.node(loop)
+            loop.header = Statement(f"for {loop.letter.name} in {{0}} + '.':", (text,))
+            prefixes = Prefixes(self._graph, loop, self._words.letters)
+            return prefixes, self._words.prefix(prefixes), text
+
+        found: tuple[Prefixes, Piece, Node] = self._shared((parent, text), make)
+        return found
+
+    def _real_loop(self, parent: Loop, samples: Node) -> tuple[Loop, Any]:
+        def make() -> tuple[Loop, Any]:
+            loop = self._graph.loop(parent)
+            raw, top, bottom = (self._graph.node(loop) for _ in range(3))
+            loop.header = Statement(
+                f"for {_listed([raw, top, bottom])} in {{0}} or ():", (samples,)
+            )
+            value = (self._backend.arithmetic.over(top, bottom),)
+            self._raw[value] = raw
+            return loop, value
+
+        found: tuple[Loop, Any] = self._shared((parent, samples), make)
+        return found
+
+    def _sampled(self, sampler: Sampler, scope: Lowering) -> Node:
+        """The evaluator's samples for a real, or None if one of them is irrational."""
+        model, names = self._backend.model, sorted(sampler.free)
+
+        def samples(*values: Any) -> list[tuple[Any, Any, Any]] | None:
+            exact = (value if isinstance(value, str) else mpq(value) for value in values)
+            try:
+                found = sampler.samples(Scope(model).bind_all(dict(zip(names, exact, strict=True))))
+            except Undecided:
+                return None
+            if any(isinstance(x, Extended) for x in found):
+                return None
+            return [(x, x.numerator, x.denominator) for x in found]
+
+        def argument(value: Any) -> Node:
+            if all(isinstance(part, str | Piece) for part in value):
+                return self._words.text(value)
+            node: Node = self._raw.get(value) or value[0].top
+            return node
+
+        function = self._samples.setdefault(sampler, self._graph.constant(samples))
+        slots = ", ".join(f"{{{i + 1}}}" for i in range(len(names)))
+        return self._graph.call(
+            f"{{0}}({slots})", function, *(argument(scope.bound[n]) for n in names)
+        )
+
+
+def _adds_prefixes(extent: Extent) -> bool:
+    return bool(extent.words and extent.variable.domain.args)
+
+
+def _deeper(loop: Loop, test: Node) -> Placed:
+    return max(loop, test.loop, key=lambda inner: inner.depth), "require", test
+
+
+def _listed(nodes: Sequence[Node]) -> str:
+    return ", ".join(node.name for node in nodes)

@@ -1,0 +1,262 @@
+"""Turns terms into nodes. A statement becomes a test that it is surely true, or surely false."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any
+
+from kfexact.algebra import numbers
+from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Number, Signs
+from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.compiler.graph import DIFFERENCE, Graph, Node, Unsupported
+from kfexact.compiler.products import Piece, Word, WordProducts, joined
+from kfexact.compiler.scalars import Arithmetic, Array, Ratio, Scalar
+from kfexact.evaluation.products import FastModel
+
+MOST_UNROLLED = 200
+_MOST_EXPONENT = 40
+_SYMBOLS = {signs: symbol for symbol, signs in RELATIONS.items()}
+
+
+class Backend:
+    """What the claims of one filter share: the graph, the model, and the way to test signs."""
+
+    def __init__(self, model: FastModel) -> None:
+        self.model, self.graph = model, Graph()
+        self.arithmetic = Arithmetic(self.graph, self._sign)
+        self.words = WordProducts(self.arithmetic, model)
+        self._certain = self.graph.constant(self._is_certain)
+
+    def _is_certain(self, value: Any, signs: Signs) -> bool:
+        if field := self.model.field:
+            return field.possible_signs(field.one * value) <= signs
+        return numbers.has_sign(value, signs)
+
+    def number(self, value: Number) -> Ratio:
+        return self.arithmetic.over(*map(self.graph.constant, self.model.split(value)))
+
+    def has_sign(self, node: Node, signs: Signs) -> Node:
+        graph = self.graph
+        if node.constant:
+            return graph.true if self._is_certain(node.value, signs) else graph.false
+        factor, core = graph.split(node)
+        symbol = _SYMBOLS[frozenset(sign if factor > 0 else -sign for sign in signs)]
+        if self.model.field and symbol != "==":
+            wanted = graph.constant(RELATIONS[symbol])
+            return graph.call("{0}({1}, {2})", self._certain, core, wanted)
+        sides = core.operands if core.template == DIFFERENCE else (core, graph.zero)
+        return graph.call(f"{{0}} {symbol} {{1}}", *sides)
+
+    def _sign(self, node: Node) -> Node:
+        above, below = (self.has_sign(node, RELATIONS[symbol]) for symbol in "><")
+        if above.constant and below.constant:
+            return self.graph.constant(above.value - below.value)
+        return self.graph.call("1 if {0} else -1 if {1} else 0", above, below, degree=0)
+
+
+class Lowering:
+    """Terms under one binding of their variables. A number is held as an array of one entry."""
+
+    def __init__(self, backend: Backend, bound: Mapping[str, Any]) -> None:
+        self.backend, self.bound = backend, bound
+        self._graph, self._arithmetic = backend.graph, backend.arithmetic
+        self._values: dict[Term, Array] = {}
+        self._defined: dict[Term, Node] = {}
+        self._surely: dict[tuple[Term, bool], Node] = {}
+
+    def bind(self, name: str, value: Any) -> Lowering:
+        return Lowering(self.backend, {**self.bound, name: value})
+
+    def bind_whole(self, name: str, value: int) -> Lowering:
+        return self.bind(name, (Ratio(self._graph.constant(value)),))
+
+    def whole(self, term: Term) -> int:
+        """A whole number that is known before the code runs."""
+        [value] = self.value(term)
+        known = isinstance(value, Ratio) and not value.bottom and self.defined(term).value == 1
+        if known and isinstance(value, Ratio) and isinstance(value.top.value, int):
+            return value.top.value
+        raise Unsupported
+
+    def span(self, domain: Term) -> range:
+        if domain.value != "range":
+            raise Unsupported
+        start, stop = map(self.whole, domain.args)
+        if stop - start > MOST_UNROLLED:
+            raise Unsupported
+        return range(start, stop)
+
+    def _unrolled(self, term: Term) -> list[Lowering]:
+        return [self.bind_whole(term.value, k) for k in self.span(term.args[0])]
+
+    def word(self, term: Term) -> Word:
+        """Every word that compiles has a value."""
+        match term.op:
+            case "word":
+                return joined([term.value])
+            case "var":
+                word: Word = self.bound[term.value]
+                return word
+            case "cat":
+                return joined(self.word(term.args[0]) + self.word(term.args[1]))
+            case "repeat" if 0 <= (times := self.whole(term.args[1])) <= MOST_UNROLLED:
+                return joined(self.word(term.args[0]) * times)
+            case "rev":
+                return joined([self._reversed(part) for part in self.word(term.args[0])[::-1]])
+        raise Unsupported
+
+    def _reversed(self, part: str | Piece) -> str | Piece:
+        if isinstance(part, str):
+            return part[::-1]
+        words = self.backend.words
+        return words.computed(self._graph.call("{0}[::-1]", words.text((part,))))
+
+    def value(self, term: Term) -> Array:
+        """The value, wherever `defined(term)` is true."""
+        if term not in self._values:
+            self._values[term] = self._compute(term)
+        return self._values[term]
+
+    def _compute(self, term: Term) -> Array:
+        backend, do, op = self.backend, self._arithmetic, term.op
+        match op:
+            case "const":
+                return (backend.number(numbers.rational(term.value)),)
+            case "param":
+                return (backend.number(backend.model.parameters[term.value]),)
+            case "var":
+                array: Array = self.bound[term.value]
+                return array
+            case "F" | "G" | "I":
+                return backend.words.M({"F": ("0",), "G": ("1",), "I": ()}[op])
+            case "K":
+                return tuple(map(backend.number, backend.model.K))
+            case "M":
+                return backend.words.M(self.word(term.args[0]))
+            case "S":
+                return backend.words.S(self.word(term.args[0]))
+            case "len":
+                text = backend.words.text(self.word(term.args[0]))
+                return (Ratio(self._graph.call("len({0})", text)),)
+            case "phi":
+                top, bottom = self._image(term)
+                return (do.mul(top, do.reciprocal(bottom)),)
+            case "sum":
+                zero = (do.zero,) * {Kind.MATRIX: 4, Kind.VECTOR: 2}.get(term.kind, 1)
+                parts = (inner.value(term.args[1]) for inner in self._unrolled(term))
+                return reduce(do.add_arrays, parts, zero)
+            case "pow" | "matpow" if 0 <= (exponent := self.whole(term.args[1])) <= _MOST_EXPONENT:
+                base, power = self.value(term.args[0]), do.identity if op == "matpow" else (do.one,)
+                for _ in range(exponent):
+                    power = do.matmul(base, power) if base[1:] else (do.mul(*base, *power),)
+                return power
+        if any(arg.kind in (Kind.WORD, Kind.TRUTH, Kind.DOMAIN) for arg in term.args):
+            raise Unsupported
+        return self._combine(term, *map(self.value, term.args))
+
+    def _combine(self, term: Term, x: Array = (), y: Array = (), *more: Array) -> Array:
+        do = self._arithmetic
+        match term.op:
+            case "add":
+                return do.add_arrays(x, y)
+            case "sub":
+                return tuple(map(do.sub, x, y))
+            case "neg":
+                return tuple(map(do.neg, x))
+            case "mul" | "scale":
+                return self._scaled(y, x[0])
+            case "div":
+                return self._scaled(x, do.reciprocal(y[0]))
+            case "matmul":
+                return do.matmul(x, y)
+            case "mat" | "vec":
+                return sum(more, x + y)
+            case "entry":
+                return (x[term.value[-1] - 1 + 2 * (term.value[0] - 1) * (len(x) == 4)],)
+            case "tr":
+                return (do.add(x[0], x[3]),)
+            case "det":
+                return (self._det(x),)
+            case "inv":
+                adjugate = x[3], do.neg(x[1]), do.neg(x[2]), x[0]
+                return self._scaled(adjugate, do.reciprocal(self._det(x)))
+        raise Unsupported
+
+    def _scaled(self, array: Array, factor: Scalar) -> Array:
+        return tuple(self._arithmetic.mul(entry, factor) for entry in array)
+
+    def _det(self, x: Array) -> Scalar:
+        do = self._arithmetic
+        return do.sub(do.mul(x[0], x[3]), do.mul(x[1], x[2]))
+
+    def _image(self, phi: Term) -> Array:
+        matrix = self.backend.words.M(self.word(phi.args[0]))
+        return self._arithmetic.matmul(matrix, (*self.value(phi.args[1]), self._arithmetic.one))
+
+    def defined(self, term: Term) -> Node:
+        """A test that a number or an array surely has a value."""
+        if term not in self._defined:
+            if term.op in BINDERS:
+                tests = [inner.defined(term.args[1]) for inner in self._unrolled(term)]
+            else:
+                tests = [self.defined(arg) for arg in term.args if arg.kind is not Kind.WORD]
+            if term.op in ("div", "inv", "phi"):
+                last = self._image(term) if term.op == "phi" else self.value(term.args[-1])
+                sign = self._arithmetic.sign(self._det(last) if term.op == "inv" else last[-1])
+                tests.append(self._graph.constant(abs(sign.value)) if sign.constant else sign)
+            self._defined[term] = self._all(tests)
+        return self._defined[term]
+
+    def _all(self, tests: Iterable[Node]) -> Node:
+        return reduce(self._graph.both, tests, self._graph.true)
+
+    def surely(self, term: Term, truth: bool) -> Node:
+        """A test that passes only where the statement has a value, and that value is `truth`."""
+        if (term, truth) not in self._surely:
+            self._surely[term, truth] = self._test(term, truth)
+        return self._surely[term, truth]
+
+    def _test(self, term: Term, truth: bool) -> Node:
+        graph = self._graph
+        match term.op:
+            case "truth":
+                return graph.true if term.value == truth else graph.false
+            case "not":
+                return self.surely(term.args[0], not truth)
+            case "compare":
+                return self._compare(term, truth)
+            case "if":
+                condition, then, otherwise = term.args
+                return graph.either(
+                    graph.both(self.surely(condition, True), self.surely(then, truth)),
+                    graph.both(self.surely(condition, False), self.surely(otherwise, truth)),
+                )
+            case "and" | "or":
+                parts = [(self, arg) for arg in term.args]
+            case "all" | "any":
+                parts = [(inner, term.args[1]) for inner in self._unrolled(term)]
+            case _:
+                raise Unsupported
+        if truth == (term.op in ("and", "all")):
+            return self._all(inner.surely(part, truth) for inner, part in parts)
+        # Reading stops at the first part that decides, so each earlier one must have a value.
+        test = graph.false
+        for inner, part in reversed(parts):
+            passed = graph.both(inner.surely(part, not truth), test)
+            test = graph.either(inner.surely(part, truth), passed)
+        return test
+
+    def _compare(self, term: Term, truth: bool) -> Node:
+        graph, do, (left, right) = self._graph, self._arithmetic, term.args
+        if left.kind is Kind.WORD:
+            texts = (self.backend.words.text(self.word(side)) for side in term.args)
+            return graph.call(
+                "{0} == {1}" if truth == (term.value == "==") else "{0} != {1}", *texts
+            )
+        signs = RELATIONS[term.value] if truth else ANY_SIGN - RELATIONS[term.value]
+        differences = map(do.sub, self.value(left), self.value(right))
+        tests = [self.backend.has_sign(do.concrete(entry).top, signs) for entry in differences]
+        every = truth == (term.value != "!=")
+        found = self._all(tests) if every else reduce(graph.either, tests)
+        return graph.both(graph.both(self.defined(left), self.defined(right)), found)

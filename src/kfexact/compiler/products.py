@@ -1,0 +1,123 @@
+"""M and S of a word that is written as constants and variables in a row."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from kfexact.compiler.graph import Node, Unsupported
+from kfexact.compiler.scalars import Arithmetic, Array, Linear, Prefixes
+from kfexact.evaluation.products import FastModel, Products
+
+_MOST_PIECES = 120
+_MOST_CONSTANT_LETTERS = 120
+
+
+@dataclass(eq=False)
+class Piece:
+    """A word that is known only when the code runs. The word of a prefix loop has no `text`."""
+
+    text: Node | None
+    M: Array
+    S: Array
+
+
+Word = tuple[str | Piece, ...]
+
+
+def joined(parts: Sequence[str | Piece]) -> Word:
+    """The word with neighbouring constants merged."""
+    word: list[str | Piece] = []
+    for part in filter(None, parts):
+        if isinstance(part, str) and word and isinstance(last := word[-1], str):
+            word[-1] = part = last + part
+        else:
+            word.append(part)
+        if len(word) > _MOST_PIECES or (
+            isinstance(part, str) and len(part) > _MOST_CONSTANT_LETTERS
+        ):
+            raise Unsupported
+    return tuple(word)
+
+
+class WordProducts:
+    def __init__(self, arithmetic: Arithmetic, model: FastModel) -> None:
+        self._arithmetic, self._graph = arithmetic, arithmetic.graph
+        self._products: dict[Word, Array] = {(): arithmetic.identity}
+        self._computed: dict[Node, Piece] = {}
+        self.blocks = Products(model, (1, 2))
+        self._block = self._graph.constant(self.blocks.block)
+        self.letters: dict[str, tuple[list[Node], Node]] = {}
+        for letter in "01":
+            entries, scale = model.cleared(letter)
+            self.letters[letter] = (
+                [*map(self._graph.constant, entries)],
+                self._graph.constant(scale),
+            )
+        self._unscaled = all(scale is self._graph.one for _, scale in self.letters.values())
+
+    def piece(self, text: Node, entries: Sequence[Node], scale: Node) -> Piece:
+        """From the four whole entries of M and the four of S."""
+        factors = () if self._unscaled else (scale,)
+        ratios = tuple(self._arithmetic.over(entry, *factors) for entry in entries)
+        return Piece(text, ratios[:4], ratios[4:])
+
+    def computed(self, text: Node) -> Piece:
+        if text not in self._computed:
+            call = self._graph.call
+            block = call("{0}({1})", self._block, text)
+            places = [f"[{k}]" for k in (1, 2, 3, 4)]
+            places += [f"[6][{i}][{j}]" for i in (0, 1) for j in (0, 1)]
+            entries = [call("{0}" + place, block) for place in places]
+            self._computed[text] = self.piece(text, entries, call("{0}[5]", block))
+        return self._computed[text]
+
+    def prefix(self, prefixes: Prefixes) -> Piece:
+        zero, one = self._arithmetic.zero, self._arithmetic.one
+        M, S = (
+            tuple(Linear(zero, {(name, i, j): one}, prefixes) for i in (0, 1) for j in (0, 1))
+            for name in "MS"
+        )
+        return Piece(None, M, S)
+
+    def text(self, word: Word) -> Node:
+        parts = [self._graph.constant(p) if isinstance(p, str) else p.text for p in word or ("",)]
+        known = [part for part in parts if part]
+        if len(known) < len(parts):
+            raise Unsupported
+        return reduce(lambda left, right: self._graph.call("{0} + {1}", left, right), known)
+
+    def M(self, word: Word) -> Array:
+        if word not in self._products:
+            if parts := _split(word):
+                product = self._arithmetic.matmul(self.M(parts[1]), self.M(parts[0]))
+            elif isinstance(word[0], Piece):
+                product = word[0].M
+            else:
+                entries, scale = self.letters[word[0]]
+                product = tuple(self._arithmetic.over(entry, scale) for entry in entries)
+            self._products[word] = product
+        return self._products[word]
+
+    def S(self, word: Word) -> Array:
+        if not word:
+            return (self._arithmetic.zero,) * 4
+        if parts := _split(word):
+            later = self._arithmetic.matmul(self.S(parts[1]), self.M(parts[0]))
+            return self._arithmetic.add_arrays(self.S(parts[0]), later)
+        return word[0].S if isinstance(word[0], Piece) else self.M(word)
+
+
+def _split(word: Word) -> tuple[Word, Word] | None:
+    """Two parts to multiply. Constant ends go first, so that words share their costly middles."""
+    first, last = word[0], word[-1]
+    if len(word) == 1:
+        return ((first[:-1],), (first[-1],)) if isinstance(first, str) and first[1:] else None
+    if isinstance(last, str) or last.text is None:
+        cut = -1
+    elif isinstance(first, str):
+        cut = 1
+    else:
+        cut = -2 if isinstance(word[-2], str) else -1
+    return word[:cut], word[cut:]

@@ -1,0 +1,194 @@
+"""Numbers as whole nodes over positive factors, so that the code never divides or reduces.
+
+Inside a prefix loop a number stays linear in the entries of M(w) and S(w) for as long as it can.
+All that the loop does not change is then folded into a few small vectors, which it carries.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from kfexact.compiler.graph import Carry, Graph, Loop, Node
+
+Symbol = tuple[str, int, int]
+"""An entry of M(w) or S(w), counted from 0."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """top / ∏ factor^exponent. Each factor is positive wherever the number has a value."""
+
+    top: Node
+    bottom: frozenset[tuple[Node, int]] = frozenset()
+
+
+@dataclass(frozen=True)
+class Linear:
+    rest: Ratio
+    coefficients: Mapping[Symbol, Ratio]
+    prefixes: Prefixes
+
+
+Scalar = Ratio | Linear
+Array = tuple[Scalar, ...]
+"""The entries of a matrix or a vector, in reading order."""
+
+
+class Arithmetic:
+    def __init__(self, graph: Graph, sign: Callable[[Node], Node]) -> None:
+        self.graph, self._sign = graph, sign
+        self.zero, self.one = Ratio(graph.zero), Ratio(graph.one)
+        self.identity: Array = (self.one, self.zero, self.zero, self.one)
+
+    def over(self, top: Node, *factors: Node) -> Ratio:
+        return self._ratio(top, Counter(factors))
+
+    def _ratio(self, top: Node, bottom: Mapping[Node, int]) -> Ratio:
+        kept = ((node, k) for node, k in bottom.items() if k and node is not self.graph.one)
+        return self.zero if top is self.graph.zero else Ratio(top, frozenset(kept))
+
+    def aligned(self, ratios: Sequence[Ratio]) -> tuple[list[Node], dict[Node, int]]:
+        """The tops over one common bottom."""
+        bottoms = [dict(ratio.bottom) for ratio in ratios if ratio != self.zero]
+        factors = sorted({node for bottom in bottoms for node in bottom}, key=lambda n: n.number)
+        common = {node: max(bottom.get(node, 0) for bottom in bottoms) for node in factors}
+        tops = []
+        for ratio in ratios:
+            own, missing = dict(ratio.bottom), self.graph.one
+            for node in factors if ratio != self.zero else ():
+                for _ in range(common[node] - own.get(node, 0)):
+                    missing = self.graph.mul(missing, node)
+            tops.append(self.graph.mul(ratio.top, missing))
+        return tops, common
+
+    def _sum(self, x: Ratio, y: Ratio) -> Ratio:
+        tops, bottom = self.aligned((x, y))
+        return self._ratio(self.graph.add(*tops), bottom)
+
+    def _product(self, x: Ratio, y: Ratio) -> Ratio:
+        bottom = Counter(dict(x.bottom))
+        bottom.update(dict(y.bottom))
+        return self._ratio(self.graph.mul(x.top, y.top), bottom)
+
+    def add(self, x: Scalar, y: Scalar) -> Scalar:
+        if isinstance(x, Ratio):
+            return self._sum(x, y) if isinstance(y, Ratio) else self.add(y, x)
+        rest, other = (y, {}) if isinstance(y, Ratio) else (y.rest, y.coefficients)
+        summed = {
+            symbol: self._sum(x.coefficients.get(symbol, self.zero), other.get(symbol, self.zero))
+            for symbol in sorted({*x.coefficients, *other})
+        }
+        return Linear(self._sum(x.rest, rest), summed, x.prefixes)
+
+    def mul(self, x: Scalar, y: Scalar) -> Scalar:
+        if isinstance(x, Ratio):
+            return self._product(x, y) if isinstance(y, Ratio) else self.mul(y, x)
+        if isinstance(y, Linear) or x.prefixes.changes(y):
+            return self._product(self.concrete(x), self.concrete(y))
+        scaled = {symbol: self._product(c, y) for symbol, c in x.coefficients.items()}
+        return Linear(self._product(x.rest, y), scaled, x.prefixes)
+
+    def neg(self, x: Scalar) -> Scalar:
+        return self.mul(x, Ratio(self.graph.constant(-1)))
+
+    def sub(self, x: Scalar, y: Scalar) -> Scalar:
+        return self.add(x, self.neg(y))
+
+    def sign(self, x: Scalar) -> Node:
+        """1 or −1; or 0, if x is zero or its sign is not certain."""
+        return self._sign(self.concrete(x).top)
+
+    def reciprocal(self, x: Scalar) -> Ratio:
+        """1 / x, wherever `sign(x)` is not 0."""
+        ratio, sign = self.concrete(x), self.sign(x)
+        bottom = Counter({node: -k for node, k in ratio.bottom})
+        bottom.update([self.graph.mul(sign, ratio.top)])
+        return self._ratio(sign, bottom)
+
+    def matmul(self, left: Array, right: Array) -> Array:
+        width = len(right) // 2
+        return tuple(
+            self.add(self.mul(left[i], right[j]), self.mul(left[i + 1], right[width + j]))
+            for i in (0, 2)
+            for j in range(width)
+        )
+
+    def add_arrays(self, left: Array, right: Array) -> Array:
+        return tuple(map(self.add, left, right))
+
+    def concrete(self, x: Scalar) -> Ratio:
+        if isinstance(x, Ratio):
+            return x
+        if x.prefixes.changes(x.rest):
+            moving = self.concrete(Linear(self.zero, x.coefficients, x.prefixes))
+            return self._sum(x.rest, moving)
+        (rest, *tops), bottom = self.aligned((x.rest, *x.coefficients.values()))
+        top = x.prefixes.combination(rest, dict(zip(x.coefficients, tops, strict=True)))
+        return self._product(self._ratio(top, bottom), self.over(self.graph.one, x.prefixes.scale))
+
+
+class Prefixes:
+    """The loop over the prefixes w of a word. All that it carries is multiplied by `scale`.
+
+    `letters` gives the whole entries and the scale of F and of G.
+    """
+
+    def __init__(
+        self, graph: Graph, loop: Loop, letters: Mapping[str, tuple[Sequence[Node], Node]]
+    ) -> None:
+        self._graph, self.loop, self._letters = graph, loop, letters
+        self._known: dict[Hashable, tuple[Node, ...]] = {}
+        loop.branches = {letter: Loop(loop.depth + 1) for letter in letters}
+        self.scale = self._total(graph.one, ())
+
+    def changes(self, x: Ratio) -> bool:
+        return any(node.loop is self.loop for node in (x.top, *(node for node, _ in x.bottom)))
+
+    def combination(self, rest: Node, coefficients: Mapping[Symbol, Node]) -> Node:
+        """scale · (rest + Σ coefficient · symbol). Row i of M(w) needs one carried vector."""
+        graph = self._graph
+        parts: dict[str, list[tuple[int, Node]]] = {"M": [], "S": []}
+        for name, found in parts.items():
+            for i in (0, 1):
+                start = (coefficients.get((name, i, j), graph.zero) for j in (0, 1))
+                factor, x, y = graph.common(*start)
+                if x is not graph.zero or y is not graph.zero:
+                    found.append((factor, self._vector(x, y)[i]))
+        result = self._total(rest, tuple(parts["S"]))
+        for factor, entry in parts["M"]:
+            result = graph.add(result, graph.times(factor, entry))
+        return result
+
+    def _carried(self, starts: Iterable[Node]) -> list[tuple[Node, Carry]]:
+        carries = map(Carry, starts)
+        return [(self._graph.node(self.loop, carry=carry), carry) for carry in carries]
+
+    def _vector(self, x: Node, y: Node) -> tuple[Node, ...]:
+        """scale · M(w) · (x, y)"""
+        if (x, y) not in self._known:
+            graph, carried = self._graph, self._carried((x, y))
+            for letter, (entries, _) in self._letters.items():
+                old = [graph.within(self.loop.branches[letter], node) for node, _ in carried]
+                for i, (_, carry) in enumerate(carried):
+                    carry.steps[letter] = graph.add(*map(graph.mul, entries[2 * i :], old))
+            self._known[x, y] = tuple(node for node, _ in carried)
+        return self._known[x, y]
+
+    def _total(self, start: Node, summed: tuple[tuple[int, Node], ...]) -> Node:
+        """scale · start, plus the sum over the non-empty prefixes of multiples of entries."""
+        graph = self._graph
+        unscaled = all(scale is graph.one for _, scale in self._letters.values())
+        if not summed and (unscaled or start is graph.zero):
+            return start
+        if (start, summed) not in self._known:
+            [(total, carry)] = self._carried([start])
+            for letter, (_, scale) in self._letters.items():
+                step = graph.mul(scale, graph.within(self.loop.branches[letter], total))
+                for factor, entry in summed:
+                    if entry.carry:
+                        step = graph.add(step, graph.times(factor, entry.carry.steps[letter]))
+                carry.steps[letter] = step
+            self._known[start, summed] = (total,)
+        return self._known[start, summed][0]

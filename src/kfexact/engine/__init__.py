@@ -1,0 +1,1 @@
+"""Runs claims: enumerates cases in shards, shrinks witnesses, and gives verdicts."""

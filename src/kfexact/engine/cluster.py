@@ -1,0 +1,68 @@
+"""Runs shards on a Dask cluster. A shard carries its claims, so workers need no files."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from kfexact.engine.scan import Records, run_shard
+from kfexact.engine.shards import Shard
+from kfexact.errors import InputError, InternalError
+from kfexact.version import build
+
+if TYPE_CHECKING:
+    from kfexact.engine.executors import Finished
+
+_CONNECT_SECONDS = 10
+_RESUBMISSIONS = 2
+_PLACE = "--scheduler"
+
+
+def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("this needs Dask: install kfexact[cluster]", _PLACE) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot reach a scheduler at {address}: {error}", _PLACE) from None
+    with client:
+        for worker, theirs in client.run(build, on_error="return").items():
+            _require_same_build(worker, theirs, build())
+        attempts: dict[Any, tuple[Shard, int]] = {}
+
+        def submit(shard: Shard, attempt: int) -> Any:
+            # The shard stays opaque until the worker has shown that it runs the same code.
+            future = client.submit(run_pickled, build(), pickle.dumps(shard), pure=False)
+            attempts[future] = shard, attempt
+            return future
+
+        pending = distributed.as_completed([submit(shard, 0) for shard in shards], loop=client.loop)
+        for future in pending:
+            shard, attempt = attempts.pop(future)
+            try:
+                records = future.result()
+            except (InputError, InternalError):
+                raise
+            except Exception as error:
+                # Dask can blame an innocent task for a worker's death, so it gets another chance.
+                if attempt >= _RESUBMISSIONS or client.status != "running":
+                    raise InternalError(f"the cluster lost a shard: {error!r}") from error
+                pending.add(submit(shard, attempt + 1))
+                continue
+            yield shard, records
+
+
+def run_pickled(expected: str, shard: bytes) -> Records:
+    """The task. It checks the build again, because workers may join at any time."""
+    _require_same_build("a worker", build(), expected)
+    return run_shard(pickle.loads(shard))
+
+
+def _require_same_build(worker: str, theirs: object, ours: str) -> None:
+    if theirs != ours:
+        found = f"kfexact {theirs}" if isinstance(theirs, str) else "no usable kfexact"
+        cause = f"{worker} has {found}, and this is {ours}: install the same version everywhere"
+        raise InputError(cause, _PLACE)

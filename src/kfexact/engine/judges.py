@@ -1,0 +1,54 @@
+"""A judge settles the cases of a claim under one lead word, and keeps the tally."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from kfexact.algebra import numbers
+from kfexact.claims.model import Family, Point
+from kfexact.engine.tally import Tally
+from kfexact.errors import Undecided
+from kfexact.evaluation.cases import FAILURES, UNMET, Case, outcome
+from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.plans import Plan
+from kfexact.evaluation.products import FastModel
+
+if TYPE_CHECKING:
+    from kfexact.evaluation.region import Axis
+
+
+class Judge(ABC):
+    model: FastModel
+    reals: tuple[Axis, ...] = ()
+    """The reals that are settled symbolically."""
+
+    @abstractmethod
+    def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
+        """Settle one case. Raises Undecided."""
+
+    def visit(self, plan: Plan, lead_word: str, tally: Tally) -> None:
+        try:
+            for scope in plan.cases(Scope(self.model), lead_word, tally.room):
+                try:
+                    self.settle(plan, scope, tally)
+                except Undecided as error:
+                    tally.doubt(error)
+                    if tally.room() < 0:
+                        return
+        except Undecided as error:
+            tally.doubt(error)
+
+
+class ExactJudge(Judge):
+    """Evaluates at one rational point."""
+
+    def __init__(self, family: Family, point: Point) -> None:
+        self.model = FastModel(family, {k: numbers.rational(v) for k, v in point.items()})
+
+    def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
+        found = outcome(plan.claim, scope)
+        if found != UNMET:
+            tally.count()
+        if found in FAILURES:
+            tally.fail(Case.of(plan.claim, scope))

@@ -1,0 +1,105 @@
+"""Runs one shard. This is all that a worker does, on this machine or on another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from math import inf
+from typing import Any
+
+from kfexact import words
+from kfexact.compiler.filters import Filter
+from kfexact.engine.judges import ExactJudge, Judge
+from kfexact.engine.shards import Shard, Work, lead_words
+from kfexact.engine.tally import Tally
+from kfexact.errors import InternalError, Undecided, Undefined
+from kfexact.evaluation.plans import members
+
+Records = dict[str, list[Any]]
+"""A tally for each claim of a shard, by id."""
+
+_WORTH_COMPILING = 200
+
+
+def run_shard(shard: Shard) -> Records:
+    tallies = [Tally(most_letters=work.most_letters) for work in shard.works]
+    try:
+        for judge in _judges(shard.works[0]):
+            _scan(shard, judge, tallies)
+    except Undecided as error:
+        for tally in tallies:
+            tally.doubt(error)
+    return {w.plan.claim.id: t.as_record() for w, t in zip(shard.works, tallies, strict=True)}
+
+
+def scan_plainly(work: Work, lead: Iterable[str] | None = None) -> Tally:
+    """Evaluate the cases of a small work, or those under some lead words, with no compiling."""
+    tally = Tally(most_letters=work.most_letters)
+    chosen = list(_listed_words(work) if lead is None else lead)
+    for judge in _judges(work):
+        for word in chosen:
+            judge.visit(work.plan, word, tally)
+    return tally
+
+
+def _judges(work: Work) -> Iterator[Judge]:
+    family = work.plan.claim.family
+    if work.plan.mode == "exact":
+        yield from (ExactJudge(family, point) for point in work.points)
+    else:
+        from kfexact.engine.symbolic import SymbolicJudge, chart_of
+
+        yield SymbolicJudge(family, chart_of(work.plan))
+
+
+def _listed_words(work: Work) -> Iterable[str]:
+    if (within := lead_words(work)) is None:
+        return [""]
+    if work.most_letters == inf:
+        return within.listed()
+    if work.most_letters > 12:
+        return members(within)
+    return (word for word in words.all_words(int(work.most_letters)) if word in within)
+
+
+def _scan(shard: Shard, judge: Judge, tallies: list[Tally]) -> None:
+    plans = [work.plan for work in shard.works]
+    small = shard.cost < _WORTH_COMPILING or shard.works[0].most_letters < inf
+    compiled = None if small else Filter.build(plans, judge.model, judge.reals, bool(shard.spans))
+    framed = [bool(shard.spans and p.lead and p.lead.domain == "christoffel") for p in plans]
+    for word, counts in _leads(shard, compiled):
+        for plan, tally, count, frame in zip(plans, tallies, counts, framed, strict=True):
+            if count is not None and (tally.inhabited or plan.mode == "exact"):
+                tally.count(count)
+                continue
+            clean = tally.failure is None
+            judge.visit(plan, f"0{word}1" if frame else word, tally)
+            if count is not None and clean and tally.failure:
+                raise InternalError(f"two evaluators disagree on {plan.claim.id}")
+
+
+def _leads(shard: Shard, compiled: Filter | None) -> Iterator[tuple[str, Sequence[int | None]]]:
+    """Each lead word, with each claim's number of cases if the filter found them all true."""
+    nothing = [None] * len(shard.works)
+    if compiled is None:
+        spans = (words.depth_first(depth, path) for path, depth in shard.spans)
+        tree = (node.central for span in spans for node in span)
+        return ((word, nothing) for word in (tree if shard.spans else _stride(shard)))
+    if shard.spans:
+        blocks = (b for path, depth in shard.spans for b in compiled.products.walk(path, depth))
+    else:
+        blocks = (compiled.products.block(word) for word in _stride(shard))
+
+    def filtered() -> Iterator[tuple[str, Sequence[int | None]]]:
+        for block in blocks:
+            try:
+                yield block[0], compiled.visit(*block)
+            except (Undecided, Undefined):
+                yield block[0], nothing
+
+    return filtered()
+
+
+def _stride(shard: Shard) -> Iterable[str]:
+    first, step = shard.stride
+    return islice(_listed_words(shard.works[0]), first, None, step)

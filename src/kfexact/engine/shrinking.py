@@ -1,0 +1,105 @@
+"""Moves a witness to simpler parameters and reals.
+
+Passes only propose. One gate keeps a proposal if it still fails and is smaller in the order of
+witnesses, and a fixed number of trials makes sure that shrinking ends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from gmpy2 import mpq
+
+from kfexact.algebra.numbers import Extended, Number
+from kfexact.claims.terms import Kind
+from kfexact.errors import Undecided
+from kfexact.evaluation.cases import FAILURES, Case
+from kfexact.evaluation.plain import Scope, Values
+from kfexact.evaluation.plans import Plan
+from kfexact.evaluation.points import simple_points
+from kfexact.evaluation.products import FastModel
+from kfexact.evaluation.samples import point_complexity, simplest_rationals
+
+_TRIALS = 1_500
+_SIMPLE_POINTS = 60
+_SAMPLES_A_POINT = 40
+
+
+def shrink(case: Case, plan: Plan, pinned: bool) -> Case:
+    """The simplest failing case found with the same words and counts. `pinned` keeps the point."""
+    trials = 0
+    tried: set[tuple[str, ...]] = set()
+    while True:
+        for values in _proposals(case, plan, pinned):
+            proposal = Case(case.claim, {**case.values, **values})
+            if proposal.key >= case.key or (texts := tuple(proposal.texts().values())) in tried:
+                continue
+            tried.add(texts)
+            if (trials := trials + 1) > _TRIALS:
+                return case
+            if _fails(proposal):
+                case = proposal
+                break
+        else:
+            return case
+
+
+def _fails(case: Case) -> bool:
+    try:
+        return case.outcome(FastModel(case.claim.family, case.parameters)) in FAILURES
+    except Undecided:
+        return False
+
+
+def _proposals(case: Case, plan: Plan, pinned: bool) -> Iterator[Values]:
+    family, now = case.claim.family, point_complexity(case.parameters.values())
+    points = [] if pinned else simple_points(family)[:_SIMPLE_POINTS]
+    for point in points:
+        if point_complexity(point.values()) < now:
+            yield point
+            if plan.reals:
+                yield from islice(_with_samples(case, plan, point), _SAMPLES_A_POINT)
+    for name in (*(() if pinned else family.parameters), *plan.reals):
+        yield from ({name: value} for value in _simpler(case.values[name]))
+
+
+def _with_samples(case: Case, plan: Plan, point: Values) -> Iterator[Values]:
+    """The point with samples of the reals, whose boundaries move when the parameters do."""
+    discrete = {
+        v.name: case.values[v.name] for v in plan.claim.variables if v.kind is not Kind.NUMBER
+    }
+    samplers = [(extent.name, extent.sampler) for extent in plan.inner if extent.sampler]
+
+    def extend(scope: Scope, level: int) -> Iterator[Values]:
+        if level == len(samplers):
+            yield {**point, **scope.bindings()}
+            return
+        name, sampler = samplers[level]
+        for value in sampler.samples(scope):
+            yield from extend(scope.bind(name, value), level + 1)
+
+    try:
+        yield from extend(Scope(FastModel(plan.claim.family, point)).bind_all(discrete), 0)
+    except Undecided:
+        return
+
+
+def _simpler(value: Number) -> Iterator[Number]:
+    """Small rationals, then points on the way to `value` in the Stern–Brocot tree.
+
+    The simplest rational of an interval lies on the way to every other one in it.
+    """
+    yield from simplest_rationals(5)
+    if isinstance(value, Extended):
+        return
+    sign, top, bottom = (-1 if value < 0 else 1), abs(value.numerator), value.denominator
+    before, last = (0, 1), (1, 0)
+    while bottom:
+        quotient, rest = divmod(top, bottom)
+        halvings = (quotient + 1 - (quotient >> k) for k in range(quotient.bit_length() + 1))
+        for steps in (*halvings, quotient - 1):
+            if steps > 0:
+                yield sign * mpq(before[0] + steps * last[0], before[1] + steps * last[1])
+        before, last = last, (before[0] + quotient * last[0], before[1] + quotient * last[1])
+        top, bottom = bottom, rest

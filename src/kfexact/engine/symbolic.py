@@ -1,0 +1,132 @@
+"""Settles a case for all admissible parameters and reals at once.
+
+A case is settled only if every branch of its open signs holds or misses the hypotheses. For a
+branch that fails, a rational point on it is sought. Finding none shows nothing either way.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice, product
+
+from gmpy2 import mpq
+
+from kfexact.algebra import numbers
+from kfexact.algebra.polynomials import value_at
+from kfexact.claims.model import Claim, Family
+from kfexact.engine.judges import Judge
+from kfexact.engine.tally import Tally
+from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
+from kfexact.evaluation.plain import BANDIT_OPS, Model, Scope, Values
+from kfexact.evaluation.plans import Plan
+from kfexact.evaluation.products import FastModel
+from kfexact.evaluation.region import Chart, Condition, Region, chart_for
+
+_PROBES = (mpq(0), mpq(1), mpq(-1), mpq(1, 64), mpq(64), mpq(-64), mpq(10**9))
+_MOST_PROBES = 150
+
+
+def obstacle(plan: Plan) -> str:
+    """Why the claim cannot be run symbolically; "" if it can."""
+    claim = plan.claim
+    terms = [claim.assume, claim.holds, *(variable.domain for variable in claim.variables)]
+    for op in BANDIT_OPS:
+        if any(part.op == op for term in terms for part in term.walk()):
+            return f"{op} needs definite parameters"
+    if any(extent.variable.domain.free & set(plan.reals) for extent in plan.inner):
+        return "a domain depends on a real variable"
+    return ""
+
+
+def chart_of(plan: Plan) -> Chart:
+    return chart_for(plan.claim.family, plan.claim.assume, plan.reals)
+
+
+class SymbolicJudge(Judge):
+    def __init__(self, family: Family, chart: Chart) -> None:
+        self.family, self.chart, self.region = family, chart, Region(chart)
+        self.model, self.reals = self._model(), chart.reals
+        try:
+            self.admissible = Scope(self.model).meets(family.assume)
+        except Undecided:
+            self.admissible = False
+
+    def _model(self) -> FastModel:
+        parameters = self.chart.place_parameters(self.family, self.region.generators)
+        return FastModel(self.family, parameters, self.region)
+
+    def _outcome(self, claim: Claim, scope: Scope) -> str:
+        if not self.admissible and not scope.meets(self.family.assume):
+            return UNMET
+        return outcome(claim, self.chart.place_reals(scope))
+
+    def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
+        claim, bound = plan.claim, scope.bindings()
+        if tally.failure and discrete_key(claim, bound) >= tally.failure.key[:3]:
+            return
+        met, unsettled = False, ""
+        for found, conditions in self._branches(claim, scope):
+            met |= found != UNMET
+            if found == HOLDS and not tally.inhabited:
+                tally.inhabited = self._search(claim, bound, conditions, (HOLDS,))[0] is not None
+            elif found in FAILURES:
+                case, why = self._search(claim, bound, conditions, FAILURES)
+                if case:
+                    tally.count()
+                    tally.fail(case)
+                    return
+                unsettled = unsettled or why
+        if unsettled:
+            raise Undecided(f"coefficients do not settle a sign, and {unsettled}")
+        tally.cases += met
+
+    def _branches(self, claim: Claim, scope: Scope) -> Iterator[tuple[str, list[Condition]]]:
+        try:
+            yield self._outcome(claim, scope), []
+            return
+        except Undecided:
+            bound = scope.bindings()
+        try:
+            _ = self.model.F, self.model.G, self.model.K
+            reusable = True
+        except (Undecided, Undefined):
+            reusable = False
+
+        # Nothing that was computed on one branch may be remembered on another.
+        def compute() -> str:
+            model = self.model if reusable else self._model()
+            return self._outcome(claim, Scope(model).bind_all(bound))
+
+        yield from self.region.branches(compute)
+
+    def _search(
+        self, claim: Claim, bound: Values, conditions: list[Condition], wanted: tuple[str, ...]
+    ) -> tuple[Case | None, str]:
+        """A rational case on the branch with one of the wanted outcomes, or why there is none."""
+        try:
+            for generators in self._candidates(conditions):
+                case = self._case(claim, bound, generators)
+                if case and case.outcome(FastModel(self.family, case.parameters)) in wanted:
+                    return case, ""
+        except Undecided as error:
+            return None, str(error)
+        return None, "z3 found no rational counterexample"
+
+    def _candidates(self, conditions: list[Condition]) -> Iterator[Values]:
+        ranges = self.region.ranges
+        axes = [[x for x in _PROBES if numbers.has_sign(x, signs)] for signs in ranges.values()]
+        for values in islice(product(*axes), _MOST_PROBES):
+            if all(numbers.has_sign(value_at(p, values), signs) for p, signs in conditions):
+                yield dict(zip(ranges, values, strict=True))
+        from kfexact.evaluation.solver import find_point
+
+        if (found := find_point(self.region, conditions)) is not None:
+            yield found
+
+    def _case(self, claim: Claim, bound: Values, generators: Values) -> Case | None:
+        try:
+            model = Model(self.family, self.chart.place_parameters(self.family, generators))
+            return Case.of(claim, self.chart.place_reals(Scope(model).bind_all(bound)))
+        except Undecided:
+            return None

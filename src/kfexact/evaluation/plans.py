@@ -1,0 +1,246 @@
+"""Which cases of a claim a bounded run covers, in which order, and how to say so."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import takewhile
+from math import inf, prod
+from typing import Any
+
+from gmpy2 import mpq
+
+from kfexact import words
+from kfexact.claims import limits
+from kfexact.claims.model import Claim, Variable
+from kfexact.claims.show import show
+from kfexact.claims.terms import Kind
+from kfexact.errors import InputError, Undefined
+from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.samples import Sampler
+
+TREE_DOMAINS = ("christoffel", "central", "palindromes")
+_OPEN_DOMAINS = (*TREE_DOMAINS, "words")
+_CEILINGS = {"depth": 32, "symbolic_depth": 32, "length": 24, "max_n": limits.LOOP_STEPS}
+# Word variables after the first may bring the number of word tuples up to the first figure, or
+# to the second figure times the number of first words.
+_BUDGETS = {"exact": (2**15, 16), "symbolic": (2**11, 4)}
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """How far a run goes: in the tree, in the tree symbolically, in letters and in counts."""
+
+    depth: int = 10
+    symbolic_depth: int = 4
+    length: int = 8
+    max_n: int = 2
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            if type(value) is not int or not 0 <= value <= _CEILINGS[name]:
+                cause = f"must be a whole number from 0 to {_CEILINGS[name]:,}, not {value}"
+                raise InputError(cause, "--" + name.replace("_", "-"))
+
+    def under(self, ceilings: dict[str, int]) -> Bounds:
+        lowered = {name: min(getattr(self, name), most) for name, most in ceilings.items()}
+        if "depth" in ceilings:
+            most = min(ceilings["depth"], lowered.get("symbolic_depth", self.symbolic_depth))
+            lowered["symbolic_depth"] = most
+        return replace(self, **lowered)
+
+
+@dataclass(frozen=True)
+class WordSet:
+    """The part of christoffel, central, palindromes or words that a run covers."""
+
+    domain: str
+    depth: int
+    length: int
+
+    def in_tree(self, word: str) -> bool:
+        if self.domain not in TREE_DOMAINS:
+            return False
+        node = words.locate(word if self.domain == "christoffel" else f"0{word}1")
+        return node is not None and node.depth <= self.depth
+
+    def listed(self) -> Iterable[str]:
+        """The members that the tree does not give."""
+        if self.domain == "words":
+            return words.all_words(self.length)
+        if self.domain == "palindromes":
+            return _outside_tree(self)
+        return ("0", "1") if self.domain == "christoffel" else ()
+
+    def listed_size(self) -> int:
+        return 2 ** (self.length + 1) - 1 if self.domain == "words" else len(list(self.listed()))
+
+    def size(self) -> int:
+        return self.listed_size() + (2 ** (self.depth + 1) - 1) * (self.domain in TREE_DOMAINS)
+
+    def __contains__(self, word: str) -> bool:
+        if self.domain == "words":
+            return len(word) <= self.length
+        return self.in_tree(word) or word in self.listed()
+
+    def describe(self) -> str:
+        tree = f"to depth {self.depth}"
+        return {
+            "christoffel": f"{self.size():,} Christoffel words {tree}",
+            "central": f"{self.size():,} central words {tree}",
+            "palindromes": f"{self.size():,} palindromes (central {tree}, all to length "
+            f"{self.length})",
+            "words": f"{self.size():,} words to length {self.length}",
+        }[self.domain]
+
+
+@lru_cache(maxsize=64)
+def _outside_tree(within: WordSet) -> tuple[str, ...]:
+    return tuple(p for p in words.palindromes(within.length) if not within.in_tree(p))
+
+
+@lru_cache(maxsize=16)
+def members(within: WordSet) -> tuple[str, ...]:
+    """All members, shortest first. For inner loops, whose sets are small."""
+    nodes = words.depth_first(within.depth) if within.domain in TREE_DOMAINS else ()
+    tree = (node.word if within.domain == "christoffel" else node.central for node in nodes)
+    return tuple(sorted((*within.listed(), *tree), key=lambda word: (len(word), word)))
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The values that one variable takes."""
+
+    variable: Variable
+    max_n: int
+    words: WordSet | None = None
+    tightened: bool = False
+    sampler: Sampler | None = None
+
+    @property
+    def name(self) -> str:
+        return self.variable.name
+
+    @property
+    def domain(self) -> str:
+        return str(self.variable.domain.value)
+
+    def values(self, scope: Scope) -> Iterable[Any]:
+        """Words come shortest first. A domain that has no value is empty."""
+        if self.sampler:
+            return self.sampler.samples(scope)
+        if self.domain == "naturals":
+            return map(mpq, range(self.max_n + 1))
+        try:
+            named = scope.members(self.variable.domain) if self.variable.domain.args else ()
+        except Undefined:
+            named = ()
+        if (within := self.words) is None:
+            return named
+        return (*members(within), *(word for word in named if len(word) > within.length))
+
+    def describe(self, mode: str) -> str:
+        domain = self.variable.domain
+        if self.words:
+            text = self.words.describe()
+            text += f" and every prefix of {show(domain.args[0])}" if domain.args else ""
+            return f"{self.name}: {text}" + (" (bounded more tightly)" if self.tightened else "")
+        if self.domain == "naturals":
+            return f"{self.name} ≤ {self.max_n}"
+        if self.domain == "reals":
+            sampled = "samples at and around its boundaries"
+            return f"{self.name}: {sampled if mode == 'exact' else 'every real'}"
+        if self.domain == "prefixes":
+            return f"{self.name}: every prefix of {show(domain.args[0])}"
+        return f"{self.name}: all of {show(domain)}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A claim's loops, outermost first. Work is divided by the words of the `lead` loop."""
+
+    claim: Claim
+    mode: str
+    lead: Extent | None
+    inner: tuple[Extent, ...]
+    capped: bool
+
+    @classmethod
+    def of(cls, claim: Claim, bounds: Bounds, mode: str = "exact") -> Plan:
+        own = bounds.under(dict(claim.bounds))
+        depth, asked = (b.depth if mode == "exact" else b.symbolic_depth for b in (own, bounds))
+        ordered = _loop_order(claim.variables)
+        open_ones = [v for v in ordered if v.domain.value in _OPEN_DOMAINS]
+        sets = {v.name: WordSet(v.domain.value, depth, own.length) for v in open_ones}
+        fitted = _tighten(sets, *_BUDGETS[mode])
+        extents = []
+        for position, variable in enumerate(ordered):
+            name, later = variable.name, [v.name for v in ordered[position + 1 :]]
+            real = variable.domain.value == "reals"
+            sampler = Sampler.of(name, later, claim.assume, claim.holds) if real else None
+            within = fitted.get(name)
+            extents.append(Extent(variable, own.max_n, within, within != sets.get(name), sampler))
+        led = bool(extents and extents[0].words and not extents[0].variable.domain.args)
+        capped = (depth, own.length, own.max_n) != (asked, bounds.length, bounds.max_n)
+        return cls(claim, mode, extents[0] if led else None, tuple(extents[led:]), capped)
+
+    @cached_property
+    def reals(self) -> tuple[str, ...]:
+        return tuple(extent.name for extent in self.inner if extent.sampler)
+
+    def cases(
+        self, scope: Scope, lead_word: str, room: Callable[[], float] = lambda: inf
+    ) -> Iterator[Scope]:
+        """The cases under one lead word, whose words have at most `room()` letters in all.
+
+        In symbolic mode the reals are left unbound.
+        """
+        loops = [e for e in self.inner if self.mode == "exact" or not e.sampler]
+
+        def descend(scope: Scope, level: int, letters: int) -> Iterator[Scope]:
+            if level == len(loops):
+                yield scope
+                return
+            extent = loops[level]
+            values, is_word = extent.values(scope), extent.variable.kind is Kind.WORD
+            if is_word:
+                values = takewhile(lambda word: letters + len(word) <= room(), values)
+            for value in values:
+                used = letters + len(value) if is_word else letters
+                yield from descend(scope.bind(extent.name, value), level + 1, used)
+
+        if len(lead_word) <= room():
+            start = scope.bind(self.lead.name, lead_word) if self.lead else scope
+            yield from descend(start, 0, len(lead_word))
+
+    def describe(self) -> str:
+        extents = {e.name: e for e in (self.lead, *self.inner) if e}
+        parts = [extents[variable.name].describe(self.mode) for variable in self.claim.variables]
+        return "; ".join(parts + ["within the claim's own bounds"] * self.capped)
+
+
+def _loop_order(variables: tuple[Variable, ...]) -> list[Variable]:
+    """The first free word variable; the other discrete ones; the reals and what depends on them."""
+    lead = [v for v in variables if v.domain.value in _OPEN_DOMAINS and not v.domain.args][:1]
+    late: set[str] = set()
+    for variable in variables:
+        if variable.domain.value == "reals" or variable.domain.free & late:
+            late.add(variable.name)
+    return sorted(variables, key=lambda v: (v not in lead, v.name in late))
+
+
+def _tighten(sets: dict[str, WordSet], total: int, factor: int) -> dict[str, WordSet]:
+    if len(sets) < 2:
+        return sets
+    (first, kept), *later = sets.items()
+    budget = max(total // kept.size(), factor)
+    for most in range(15, -1, -1):
+        cut = {
+            name: replace(s, depth=min(s.depth, most), length=min(s.length, max(most, 1)))
+            for name, s in later
+        }
+        if prod(s.size() for s in cut.values()) <= budget:
+            break
+    unchanged = {name: s for name, s in later if s.size() == cut[name].size()}
+    return {first: kept, **cut, **unchanged}

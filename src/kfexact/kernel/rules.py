@@ -1,0 +1,244 @@
+"""The steps of a proof: use, have, choose, suppose; and to end one, split, cases and sum."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from kfexact.claims.formula import Reader
+from kfexact.claims.model import Variable
+from kfexact.claims.terms import Kind, Term
+from kfexact.kernel import logic
+from kfexact.kernel.logic import ANY, FALSE, RELATIONS, Atom, Formula, Junction, Signs, junction
+from kfexact.kernel.meaning import Meaning, Word, reverse
+from kfexact.kernel.polynomials import ONE, ZERO, Poly, Rejected, expect, read_poly, spend
+
+HYPOTHESIS = "(induction)"
+_MOST_NESTING = 40
+
+
+@dataclass(frozen=True)
+class Statement:
+    """For all `variables`, `assume` implies `holds`. In an induction hypothesis one is `fixed`."""
+
+    variables: tuple[Variable, ...]
+    assume: Term
+    holds: Term
+    fixed: str = ""
+
+    def instance(self, meaning: Meaning) -> tuple[Formula, Formula]:
+        """The hypotheses, with those that ranges add, and the conclusion."""
+        conditions = []
+        for variable in self.variables:
+            if variable.domain.value == "range":
+                start, stop = (meaning.value(end)[0] for end in variable.domain.args)
+                meaning.world.summands(
+                    start
+                )  # a range that starts at a natural holds only naturals
+                value = meaning.bound[variable.name]
+                conditions += [
+                    logic.atom(gap, RELATIONS[">="]) for gap in (value - start, stop - value - ONE)
+                ]
+        return junction(True, [*conditions, meaning.says(self.assume)]), meaning.says(self.holds)
+
+
+@dataclass(frozen=True)
+class State:
+    """What is to be shown, and all that is in hand."""
+
+    meaning: Meaning
+    """Each variable as itself: this is how a certificate's formulas are read."""
+    reader: Reader
+    lemmas: Mapping[str, Statement]
+    prefixes: frozenset[tuple[Word, Word]]
+    facts: Mapping[str, Formula]
+    goal: Formula
+
+    def assuming(self, formula: Formula, name: Any) -> State:
+        """With the formula in hand as `name`, or its parts as name.1, name.2, …"""
+        expect(name, str, "a fact's name")
+        facts = dict(self.facts)
+        spend(len(facts))
+        named = {name: formula}
+        if isinstance(formula, Junction) and formula.every:
+            named = {f"{name}.{k}": part for k, part in enumerate(formula.parts, 1)}
+        for label, part in named.items():
+            facts[label] = part
+            if isinstance(part, Atom) and part.reciprocal:
+                facts[f"{label}.recip"] = Atom(part.poly * part.reciprocal - ONE, RELATIONS["=="])
+        return replace(self, facts=facts)
+
+    def showing(self, goal: Formula) -> State:
+        return replace(self, goal=goal)
+
+    def instance(self, lemma: Any, texts: Any) -> tuple[Formula, Formula]:
+        """A lemma's hypotheses and conclusion, with a formula in place of each variable."""
+        statement = self.lemmas.get(expect(lemma, str, "a lemma's id"))
+        if statement is None:
+            raise Rejected(f'"{lemma[:60]}" has not been proved before this point')
+        names = [v.name for v in statement.variables if v.name != statement.fixed]
+        if set(expect(texts, dict, '"with"')) != set(names):
+            raise Rejected(f'"{lemma}" takes a value for exactly: {", ".join(names) or "nothing"}')
+        bound: dict[str, Any] = {}
+        meaning = Meaning(self.meaning.world, bound)
+        for variable in statement.variables:
+            text = variable.name if variable.name == statement.fixed else texts[variable.name]
+            kind = Kind.WORD if variable.kind is Kind.WORD else Kind.NUMBER
+            term = self.reader.read(expect(text, str, "a value"), variable.name, kind)
+            value = self.meaning.word(term) if kind is Kind.WORD else self.meaning.value(term)[0]
+            if not self._belongs(value, variable, meaning):
+                raise Rejected(f"{text[:60]} is not plainly in {variable.domain.value}")
+            bound[variable.name] = value
+        return statement.instance(meaning)
+
+    def _belongs(self, value: Any, variable: Variable, meaning: Meaning) -> bool:
+        match variable.domain.value:
+            case "palindromes":
+                return bool(value == reverse(value))
+            case "prefixes":
+                whole = meaning.word(variable.domain.args[0])
+                return whole[: len(value)] == value or (value, whole) in self.prefixes
+            case "naturals" | "range":
+                meaning.world.summands(value)
+                return True
+        return variable.domain.value in ("words", "reals")
+
+    def parts(self, every: bool) -> tuple[Formula, ...]:
+        if not isinstance(self.goal, Junction) or self.goal.every != every:
+            raise Rejected(f"the goal is not a {'conjunction' if every else 'disjunction'}")
+        return self.goal.parts
+
+    def choosing(self, position: Any, name: Any) -> State:
+        parts = self.parts(every=False)
+        if not 1 <= expect(position, int, '"choose"') <= len(parts):
+            raise Rejected("the goal has no such part")
+        others = junction(False, parts[: position - 1] + parts[position:])
+        return self.assuming(logic.negation(others), name).showing(parts[position - 1])
+
+    def supposing(self, name: Any) -> State:
+        return self.assuming(logic.negation(self.goal), name).showing(FALSE)
+
+    def split(self, name: Any) -> list[State]:
+        """A state for each part of the goal, with the earlier parts in hand."""
+        parts = self.parts(every=True)
+        return [
+            self.assuming(Junction(True, parts[:k]), name).showing(part)
+            for k, part in enumerate(parts)
+        ]
+
+    def cases(self, fact: Any, name: Any) -> list[State]:
+        """A state for each part of a disjunction in hand, or for each sign of an atom."""
+        found = self._fact(fact)
+        if isinstance(found, Junction):
+            return [self.assuming(part, name) for part in found.parts]
+        return [self.assuming(Atom(found.poly, frozenset({s})), name) for s in sorted(found.signs)]
+
+    def _fact(self, name: Any) -> Formula:
+        if expect(name, str, "a fact's name") not in self.facts:
+            raise Rejected(f'no fact in hand is named "{name[:60]}"')
+        return self.facts[name]
+
+    def total(self, terms: Any) -> tuple[Poly, Signs]:
+        """A sum of terms [polynomial, factor, …], and the signs that it can have."""
+        known: dict[str, Signs] = {}
+        for fact in self.facts.values():
+            if isinstance(fact, Atom) and len(fact.poly.terms) == 1:
+                [(monomial, coefficient)] = fact.poly.terms.items()
+                if len(monomial) == 1 and coefficient > 0:
+                    known[monomial[0]] = known.get(monomial[0], ANY) & fact.signs or fact.signs
+        total, all_signs = ZERO, []
+        for term in expect(terms, list, "a sum"):
+            if not expect(term, list, "a term"):
+                raise Rejected("a term is empty")
+            product = read_poly(term[0])
+            monomials = (
+                [(logic.sign_of(c), 1), *((known.get(s, ANY), k) for s, k in Counter(m).items())]
+                for m, c in product.terms.items()
+            )
+            signs = [(logic.sum_signs(map(logic.product_signs, monomials)), 1)]
+            for factor, exponent in Counter(a for f in term[1:] for a in self._factor(f)).items():
+                signs.append((factor.signs, exponent))
+                for _ in range(exponent):
+                    product *= factor.poly
+            total += product
+            all_signs.append(logic.product_signs(signs))
+        return total, logic.sum_signs(all_signs)
+
+    def _factor(self, factor: Any) -> list[Atom]:
+        if type(factor) is dict and set(factor) == {"square"}:
+            return [Atom(read_poly(factor["square"]), ANY)] * 2
+        if not isinstance(fact := self._fact(factor), Atom):
+            raise Rejected(f'"{factor}" is a disjunction, and cannot be a factor')
+        return [fact]
+
+    def close(self, multiplier: Any, terms: Any) -> None:
+        """The leaf: multiplier · goal is identically a sum whose signs settle the goal's."""
+        if not isinstance(self.goal, Atom):
+            raise Rejected("a sum cannot show a compound goal")
+        factor, factor_signs = self.total(multiplier)
+        total, signs = self.total(terms)
+        if 0 in factor_signs:
+            raise Rejected("the multiplier is not known to be non-zero")
+        if factor * self.goal.poly != total:
+            raise Rejected("the polynomial identity is false")
+        if not logic.product_signs([(signs, 1), (factor_signs, 1)]) <= self.goal.signs:
+            raise Rejected("the signs of the terms do not give the sign of the goal")
+
+
+def check(state: State, proof: Any, nesting: int = 0) -> None:
+    """Return only if the steps show the state's goal."""
+    if nesting > _MOST_NESTING or not expect(proof, list, "a proof"):
+        raise Rejected("a proof is empty, or nests too deeply")
+    for number, step in enumerate(proof, 1):
+        spend(100)
+        try:
+            if number < len(proof):
+                state = _advance(state, expect(step, dict, "a step"), nesting + 1)
+            else:
+                _finish(state, expect(step, dict, "a step"), nesting + 1)
+        except Rejected as error:
+            raise Rejected(f"step {number}: {error}") from None
+
+
+def _advance(state: State, step: dict[str, Any], nesting: int) -> State:
+    keys = set(step)
+    if keys - {"needs"} == {"use", "with", "as"}:
+        hypotheses, conclusion = state.instance(step["use"], step["with"])
+        if "needs" not in step:
+            return state.assuming(
+                junction(False, [logic.negation(hypotheses), conclusion]), step["as"]
+            )
+        check(state.showing(hypotheses), step["needs"], nesting)
+        return state.assuming(conclusion, step["as"])
+    if keys == {"have", "is", "as", "proof"} and expect(step["is"], str, '"is"') in RELATIONS:
+        wanted = Atom(read_poly(step["have"]), RELATIONS[step["is"]])
+        check(state.showing(wanted), step["proof"], nesting)
+        return state.assuming(wanted, step["as"])
+    if keys == {"choose", "as"}:
+        return state.choosing(step["choose"], step["as"])
+    if keys == {"suppose"}:
+        return state.supposing(step["suppose"])
+    raise Rejected("this is not a use, have, choose or suppose")
+
+
+def _finish(state: State, step: dict[str, Any], nesting: int) -> None:
+    if set(step) - {"multiplier"} == {"sum"}:
+        state.close(step.get("multiplier", [["1"]]), step["sum"])
+    elif set(step) == {"split", "as"}:
+        check_each(state.split(step["as"]), step["split"], nesting)
+    elif set(step) == {"cases", "as", "proofs"}:
+        check_each(state.cases(step["cases"], step["as"]), step["proofs"], nesting)
+    else:
+        raise Rejected("a proof must end with a sum, a split or cases")
+
+
+def check_each(states: list[State], proofs: Any, nesting: int = 0) -> None:
+    if len(expect(proofs, list, "a list of proofs")) != len(states):
+        raise Rejected(f"{len(states)} cases need a proof, and {len(proofs)} have one")
+    for number, (state, proof) in enumerate(zip(states, proofs, strict=True), 1):
+        try:
+            check(state, proof, nesting)
+        except Rejected as error:
+            raise Rejected(f"case {number}: {error}") from None

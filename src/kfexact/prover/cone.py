@@ -1,0 +1,232 @@
+"""Writes a polynomial as a non-negative combination of products of the facts in hand.
+
+A fact that is linear in a symbol first takes that symbol's place, as b = a + d does, so that many
+signs can be read from coefficients. A linear program finds multiples of the other facts.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from operator import add, sub
+
+from kfexact.prover import simplex
+from kfexact.prover.ring import Clock, Exponents, Polynomial, Ring, rational, terms
+
+Table = dict[Exponents, Fraction]
+Combination = list[tuple[Polynomial, tuple[str, ...]]]
+"""Each term is a polynomial times a product of named facts."""
+
+_MOST_COLUMNS = 2_500
+_MOST_ENTRIES = 60_000
+_MOST_PRODUCTS = 3_000
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`sign` times the product of the named facts is `polynomial`, up to the equations in hand.
+
+    It is zero if `equation`, positive if `strict`, and otherwise non-negative.
+    """
+
+    polynomial: Polynomial
+    names: tuple[str, ...] = ()
+    sign: int = 1
+    strict: bool = False
+    equation: bool = False
+
+    def times(self, other: Fact) -> Fact:
+        return Fact(
+            self.polynomial * other.polynomial,
+            self.names + other.names,
+            self.sign * other.sign,
+            self.strict and other.strict,
+            self.equation or other.equation,
+        )
+
+
+def flat(ring: Ring, facts: Sequence[Fact], goal: Polynomial, relation: str, clock: Clock) -> Combination | None:
+    """The goal as constant multiples of the facts, and of products whose degrees fit in its own."""
+    usable = [fact for fact in facts if relation != "==" or fact.equation]
+    columns = [*usable, *([] if relation == "==" else [Fact(ring.one, strict=True)])]
+    room = [max(int(k), 0) for k in goal.degrees()]
+    sized = [(f, [int(k) for k in f.polynomial.degrees()]) for f in facts if not f.polynomial.is_constant()]
+    level = [(fact, degrees, i) for i, (fact, degrees) in enumerate(sized)]
+    for _ in range(2):
+        longer = []
+        for fact, degrees, last in level:
+            for i, (other, more) in enumerate(sized[last:], last):
+                total = list(map(add, degrees, more))
+                if len(longer) < _MOST_PRODUCTS // 10 and all(map(int.__le__, total, room)):
+                    longer.append((fact.times(other), total, i))
+        clock.left()
+        level = longer
+        columns += [fact for fact, _, _ in level if relation != "==" or fact.equation]
+    tables = [terms(column.polynomial) for column in columns]
+    rows = _rows(terms(goal), tables)
+    system: list[simplex.Row] = [(row, "=", bound) for row, bound in rows.values()]
+    if relation == ">":
+        system.append(({j: Fraction(-1) for j, c in enumerate(columns) if c.strict}, "<", Fraction(0)))
+    if any(not row and bound for row, _, bound in system):
+        return None
+    found = simplex.solve(system, [column.equation for column in columns], clock.left())
+    pairs = zip(found or (), columns, strict=False)
+    return found and [(ring.one * rational(x * c.sign), c.names) for x, c in pairs if x]
+
+
+def _rows(goal: Table, columns: Sequence[Table]) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
+    rows: dict[Exponents, dict[int, Fraction]] = defaultdict(dict, {m: {} for m in goal})
+    for j, column in enumerate(columns):
+        for monomial, coefficient in column.items():
+            rows[monomial][j] = coefficient
+    return {monomial: (row, goal.get(monomial, Fraction(0))) for monomial, row in rows.items()}
+
+
+class Cone:
+    """`inverses` maps the position of recip(r) to that of r, for each positive symbol r."""
+
+    def __init__(self, ring: Ring, facts: Sequence[Fact], inverses: Mapping[int, int], clock: Clock) -> None:
+        self._ring, self._inverses, self._clock = ring, inverses, clock
+        self._images = list(ring.variables)
+        self.slack: dict[int, Fact] = {}
+        self._facts = sorted(facts, key=lambda fact: (len(fact.polynomial), not fact.strict))
+        while self._absorb():
+            clock.left()
+        self._facts = [fact for fact in self._facts if not self._evident(fact)]
+
+    def _absorb(self) -> bool:
+        """Let one fact take the place of a symbol, where that loses nothing."""
+        frozen = {*self._inverses, *self._inverses.values()}
+        for fact in self._facts:
+            if fact.equation or (self._evident(fact) and len(fact.polynomial) > 1):
+                continue
+            for i, degree in enumerate(fact.polynomial.degrees()):
+                if degree != 1 or not (slope := fact.polynomial.derivative(i)).is_constant():
+                    continue
+                x, c = self._ring.variables[i], slope.leading_coefficient()
+                offset = c * x - fact.polynomial
+                tighter = c > 0 and bool(offset) and self._evident(Fact(offset))
+                if (i in frozen and (offset or c != 1)) or (i in self.slack and not tighter):
+                    continue
+                change = [*self._ring.variables[:i], (x + offset) / c, *self._ring.variables[i + 1 :]]
+                self.slack[i] = fact
+                self._images = [image.compose(*change) for image in self._images]
+                self._facts = [replace(f, polynomial=f.polynomial.compose(*change)) for f in self._facts]
+                return True
+        return False
+
+    def _table(self, polynomial: Polynomial) -> Table:
+        """The coefficients, with recip(r) as a negative power of r."""
+        table: Table = defaultdict(Fraction)
+        for monomial, coefficient in terms(polynomial).items():
+            powers = list(monomial)
+            for inverse, base in self._inverses.items():
+                powers[base], powers[inverse] = powers[base] - powers[inverse], 0
+            table[tuple(powers)] += coefficient
+        return {monomial: c for monomial, c in table.items() if c}
+
+    def _nonnegative(self, monomial: Exponents) -> bool:
+        return all(k % 2 == 0 or i in self.slack for i, k in enumerate(monomial))
+
+    def _positive(self, monomial: Exponents) -> bool:
+        return all(not k or (i in self.slack and self.slack[i].strict) for i, k in enumerate(monomial))
+
+    def _evident(self, fact: Fact) -> bool:
+        if fact.equation:
+            return not fact.polynomial
+        if any(c < 0 for c in fact.polynomial.coeffs()) and not self._inverses:
+            return False
+        table = self._table(fact.polynomial)
+        if not all(c > 0 and self._nonnegative(m) for m, c in table.items()):
+            return False
+        return not fact.strict or any(map(self._positive, table))
+
+    def represent(self, goal: Polynomial, relation: str, rounds: int) -> Combination | None:
+        """For `goal relation 0`. Each round tries more multiples of the facts; 0 tries none."""
+        charted = goal.compose(*self._images)
+        target = self._table(charted)
+        if self._evident(Fact(charted, strict=relation == ">", equation=relation == "==")):
+            return self._combination([(target, Fact(self._ring.one))])
+        for columns in self._columns(target, relation, rounds):
+            if found := self._solve(target, relation, columns):
+                return found
+        return None
+
+    def _columns(self, target: Table, relation: str, rounds: int) -> Iterator[list[tuple[Exponents, Fact, Table]]]:
+        """Ever more multiples, each of which cancels a term that stands in the way."""
+        facts = [f for f in self._facts if relation != "==" or f.equation]
+        small = [f for f in facts if len(f.polynomial) <= 8 and not f.equation][:10]
+        facts += [x.times(y) for x, y in combinations_with_replacement(small, 2)]
+        tables = [self._table(fact.polynomial) for fact in facts]
+        units = {*self._inverses.values()}
+
+        def wrong(monomial: Exponents, coefficient: Fraction) -> bool:
+            return coefficient < 0 or relation == "==" or not self._nonnegative(monomial)
+
+        fresh = [m for m, c in target.items() if wrong(m, c)] or [*target][:20] or [(0,) * len(self._images)]
+        seen, entries = set(fresh), 0
+        columns: dict[tuple[Exponents, int], tuple[Exponents, Fact, Table]] = {}
+        for _ in range(rounds):
+            before, following = len(columns), []
+            for j, (fact, table) in enumerate(zip(facts, tables, strict=True)):
+                self._clock.left()
+                handles = [m for m, c in table.items() if fact.equation or wrong(m, c)] or table
+                for shift in (tuple(map(sub, m, handle)) for m in fresh for handle in handles):
+                    fits = all(k >= 0 or i in units for i, k in enumerate(shift))
+                    if not fits or (shift, j) in columns or not (fact.equation or self._nonnegative(shift)):
+                        continue
+                    moved = {tuple(map(add, m, shift)): c for m, c in table.items()}
+                    columns[shift, j] = shift, fact, moved
+                    entries += len(moved)
+                    if len(columns) > _MOST_COLUMNS or entries > _MOST_ENTRIES:
+                        yield list(columns.values())
+                        return
+                    for m, c in moved.items():
+                        if m not in seen and (fact.equation or wrong(m, -c)):
+                            seen.add(m)
+                            following.append(m)
+            if len(columns) == before:
+                return
+            yield list(columns.values())
+            fresh = following
+
+    def _solve(self, target: Table, relation: str, columns: list[tuple[Exponents, Fact, Table]]) -> Combination | None:
+        rows = _rows(target, [table for _, _, table in columns])
+        system: list[simplex.Row] = []
+        for monomial, (row, bound) in rows.items():
+            exact = relation == "==" or not self._nonnegative(monomial)
+            if not row and (bound < 0 or exact):
+                return None
+            system.append((row, "=" if exact else "<=", bound))
+        if relation == ">":
+            spent: dict[int, Fraction] = defaultdict(Fraction)
+            for monomial in filter(self._positive, rows):
+                for j, coefficient in rows[monomial][0].items():
+                    spent[j] += coefficient
+            for j, (shift, fact, _) in enumerate(columns):
+                spent[j] -= fact.strict and self._positive(shift)
+            total = sum((c for m, c in target.items() if self._positive(m)), Fraction(0))
+            system.append(({j: c for j, c in spent.items() if c}, "<", total))
+        found = simplex.solve(system, [fact.equation for _, fact, _ in columns], self._clock.left())
+        if found is None:
+            return None
+        left = {m: bound - sum(found[j] * c for j, c in row.items()) for m, (row, bound) in rows.items()}
+        parts = [({shift: x}, fact) for x, (shift, fact, _) in zip(found, columns, strict=True) if x]
+        return self._combination([({m: c for m, c in left.items() if c}, Fact(self._ring.one)), *parts])
+
+    def _combination(self, parts: list[tuple[Table, Fact]]) -> Combination:
+        """Back from the chart: a symbol that stands for a fact becomes that fact's name."""
+        combination = []
+        for table, fact in parts:
+            for monomial, coefficient in table.items():
+                powers, names, sign = list(monomial), fact.names, fact.sign
+                for inverse, base in self._inverses.items():
+                    powers[inverse], powers[base] = max(-powers[base], 0), max(powers[base], 0)
+                for i, slack in self.slack.items():
+                    names, sign = names + slack.names * powers[i], sign * slack.sign ** powers[i]
+                    powers[i] = 0
+                combination.append((self._ring.build({tuple(powers): coefficient * sign}), names))
+        return combination

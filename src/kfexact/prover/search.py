@@ -1,0 +1,164 @@
+"""Tries ways to prove a claim, the cheapest first, until one works or the time is up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from kfexact.claims.model import Claim
+from kfexact.kernel import ledger
+from kfexact.kernel.logic import TRUE, Atom, Formula, junction, negation
+from kfexact.kernel.meaning import World
+from kfexact.kernel.polynomials import Rejected
+from kfexact.kernel.rules import HYPOTHESIS, State, Statement
+from kfexact.prover import hints as hinting
+from kfexact.prover import instances
+from kfexact.prover.goals import Solver, visible
+from kfexact.prover.instances import Instance
+from kfexact.prover.leaves import QUICK, RELATION_OF, STEADY, THOROUGH
+from kfexact.prover.proofs import Proof, step
+from kfexact.prover.ring import Clock, OutOfTime
+from kfexact.prover.tree import find_chains
+
+_SEARCH_FUEL = 60_000_000
+_LONGEST_OBLIGATION = 400
+BARE, BASIC, ALL = range(3)
+
+
+class NotFound(Exception):
+    """No certificate was found. The message says what is left to show."""
+
+
+@dataclass(frozen=True)
+class Lemma:
+    statement: Statement
+    basic: bool
+
+
+def find_certificate(
+    claim: Claim, lemmas: Mapping[str, Lemma], palindromic: str, seconds: float
+) -> dict[str, Any]:
+    """`palindromic` is the id of the theorem that central words are palindromes, or ""."""
+    search = _Search(claim, lemmas, palindromic, Clock(seconds))
+    try:
+        with ledger.metered(_SEARCH_FUEL):
+            body = search.run()
+    except Rejected as error:
+        raise NotFound(str(error)) from None
+    except OutOfTime:
+        raise NotFound(f"the search reached its limit of {seconds:g} s; {search.left}") from None
+    if body is None:
+        raise NotFound(search.left)
+    return {"format": ledger.FORMAT, **ledger.heading(claim), **body}
+
+
+class _Search:
+    def __init__(self, claim: Claim, lemmas: Mapping[str, Lemma], palindromic: str, clock: Clock) -> None:
+        self._claim, self._lemmas, self._clock = claim, lemmas, clock
+        self._hints = hinting.read_hints(claim)
+        central = any(variable.domain.value == "central" for variable in claim.variables)
+        self._narrowed = {"palindromic": palindromic} if central and palindromic else {}
+        self._statement = ledger.statement_of(claim, bool(self._narrowed))
+        self._solved: dict[tuple[str, int], Proof] = {}
+        self._first_left = ""
+
+    @property
+    def left(self) -> str:
+        return self._first_left or "left to show: the whole claim"
+
+    def run(self) -> dict[str, Any] | None:
+        claim = self._claim
+        if self._hints.invariants:
+            written = [list(pair) for pair in self._hints.invariants]
+            statement = Statement(claim.variables, claim.assume, claim.holds)
+            chains = find_chains(World(claim.family), statement, written, self._clock)
+            return chains and {"invariants": written, "cases": chains} or None
+        statements = {name: lemma.statement for name, lemma in self._lemmas.items()}
+        prepared: dict[str, tuple[State, list[State]]] = {}
+        for induction, reach, effort in self._attempts():
+            if (key := str(induction)) not in prepared:
+                prepared[key] = ledger.obligations(claim.family, self._statement, statements, induction)
+            defined, cases = prepared[key]
+            if (proofs := self._all_cases(key, cases, reach, effort)) is None:
+                continue
+            body: dict[str, Any] = {**self._narrowed, **({"induction": induction} if induction else {})}
+            if defined.goal != TRUE:
+                if not (proof := self._solve(defined, [], STEADY)):
+                    return None
+                body["defined"] = list(proof.steps)
+            return {**body, "cases": [list(proof.steps) for proof in proofs]}
+        return None
+
+    def _attempts(self) -> Iterator[tuple[dict[str, str] | None, int, int]]:
+        """An induction or none, how far to reach for lemmas, and how hard to try each leaf."""
+        schemes = [
+            {"on": variable.name, "by": scheme}
+            for variable in self._statement.variables
+            for scheme, domain in ledger.SCHEMES.items()
+            if domain == variable.domain.value and self._hints.induction in ("", variable.name)
+        ]
+        direct = [None] * (not self._hints.induction)
+        inductions = schemes if self._hints.induction or not self._hints.uses else []
+        rounds = (BARE, QUICK), (BASIC, QUICK), (BARE, STEADY), (BASIC, STEADY), (ALL, QUICK), (BASIC, THOROUGH), (ALL, STEADY)
+        for reach, effort in rounds:
+            for induction in (*direct, *(inductions if reach != ALL else ())):
+                yield induction, reach, effort
+
+    def _all_cases(self, key: str, cases: list[State], reach: int, effort: int) -> list[Proof] | None:
+        for number, state in enumerate(cases):
+            if (key, number) not in self._solved:
+                if not (proof := self._solve(state, self._instances(state, reach), effort)):
+                    return None
+                self._solved[key, number] = proof
+        return [self._solved[key, number] for number in range(len(cases))]
+
+    def _instances(self, state: State, reach: int) -> list[Instance]:
+        found = []
+        for lemma, values in self._hints.uses:
+            if lemma != hinting.HYPOTHESIS:
+                found.append(instances.instance(state, lemma, values))
+            elif HYPOTHESIS in state.lemmas:
+                found.append(instances.instance(state, HYPOTHESIS, values))
+        if hypothesis := state.lemmas.get(HYPOTHESIS):
+            others = [v.name for v in hypothesis.variables if v.name != hypothesis.fixed]
+            try:
+                found.append(instances.instance(state, HYPOTHESIS, others))
+            except Rejected:
+                pass
+        if reach == BARE:
+            return found
+        told = {f"told{k}": instance.conclusion for k, instance in enumerate(found)}
+        seen = visible(replace(state, facts={**state.facts, **told}))
+        groups = [[n for n, lemma in self._lemmas.items() if lemma.basic == b] for b in (True, False)]
+        general: list[Instance] = []
+        for widely, group in enumerate(groups[:reach]):
+            choices = instances.candidates(state, self._statement, seen, bool(widely))
+            general += instances.relevant(state, group, choices, seen, self._clock)
+        return general + found
+
+    def _solve(self, state: State, uses: Sequence[Instance], effort: int) -> Proof | None:
+        steps, shop = [], None
+        for number, use in enumerate(uses, 1):
+            content: dict[str, Any] = {"use": use.lemma, "with": use.texts, "as": f"use{number}"}
+            fact, needs = use.conclusion, None
+            if use.hypotheses != TRUE:
+                solver = Solver(state.showing(use.hypotheses), self._clock, shop)
+                needs, shop = solver.solve(state.showing(use.hypotheses), effort, 0), solver.shop
+                if needs:
+                    content["needs"] = list(needs.steps)
+                else:
+                    fact = junction(False, [negation(use.hypotheses), fact])
+            steps.append(step(content, *filter(None, [needs])))
+            state = state.assuming(fact, content["as"])
+        solver = Solver(state, self._clock, shop)
+        proof = solver.solve(state, effort)
+        if solver.left and not self._first_left:
+            self._first_left = f"left to show: {_text(solver.left)[:_LONGEST_OBLIGATION]}"
+        return proof and proof.after(steps)
+
+
+def _text(formula: Formula) -> str:
+    if isinstance(formula, Atom):
+        return f"{str(formula.poly).replace('+ -', '- ')} {RELATION_OF[formula.signs]} 0"
+    return "(" + (" and " if formula.every else " or ").join(map(_text, formula.parts)) + ")"
