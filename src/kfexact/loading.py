@@ -27,7 +27,7 @@ def load_family(family: FamilyLike = "kalman") -> Family:
     >>> load_family("ar1").parameters
     ('r', 'a', 'b')
     """
-    return _find_family(family, Path(), "family")
+    return find_family(family, Path(), "family")
 
 
 def prepare_family(table: Table) -> Family:
@@ -55,7 +55,7 @@ def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None
         table = read_table(path)
         if not paths:
             table = replace(table, origin=f"proofs/{path.name}")
-        own = _find_family(table.text("family", "kalman"), path.parent, table.place("family"))
+        own = find_family(table.text("family", "kalman"), path.parent, table.place("family"))
         for claim in files.read_claims(
             table, chosen or own, {*own.parameters, *known_parameters()}
         ):
@@ -87,7 +87,7 @@ def known_parameters() -> frozenset[str]:
     return frozenset(name for table in tables for name in table.texts("parameters"))
 
 
-def _find_family(family: FamilyLike, folder: Path, place: str) -> Family:
+def find_family(family: FamilyLike, folder: Path, place: str) -> Family:
     if isinstance(family, Family):
         return family
     built_in = resources.family_files()

@@ -6,6 +6,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries the folder inside the package; a checkout keeps it at the top level.
 PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.parents[1] / "proofs"
+CERTIFICATES = PROOFS / "certificates"
 
 
 def paper_files() -> list[Path]:

@@ -10,6 +10,7 @@ from flint import fmpz_mpoly_ctx
 from gmpy2 import mpq
 
 from kfexact.algebra import numbers
+from kfexact.algebra.matrices import Array
 from kfexact.algebra.numbers import RELATIONS, Extended, Number, Signs
 from kfexact.errors import Undecided
 
@@ -32,6 +33,10 @@ class Field(ABC):
 
     @abstractmethod
     def decide(self, polynomial: Polynomial, signs: Signs) -> bool: ...
+
+    def divisor_sign(self, polynomial: Polynomial) -> int:
+        """The sign of a polynomial that is known not to be zero."""
+        return 1 if self.decide(polynomial, RELATIONS[">"]) else -1
 
     def generator(self, name: str) -> Quotient:
         return Quotient(self, self.context.gens()[self.names.index(name)], self.one)
@@ -60,6 +65,8 @@ class Quotient(Extended):
     """top / bottom, where bottom is positive wherever the evaluation that made it is valid."""
 
     rank = 1
+    in_factors = False
+    """Whether the text of this one function is its factored form."""
 
     def __init__(self, field: Field, top: Polynomial, bottom: Polynomial) -> None:
         self.field, self.top, self.bottom = field, top, bottom
@@ -80,7 +87,7 @@ class Quotient(Extended):
         return self.field.quotient(product(self.top, top), product(self.bottom, bottom))
 
     def reciprocal(self) -> Number:
-        flip = 1 if self.has_sign(RELATIONS[">"]) else -1
+        flip = self.field.divisor_sign(self.top)
         return self.field.quotient(self.bottom * flip, self.top * flip)
 
     def bits(self) -> int:
@@ -111,6 +118,8 @@ class Quotient(Extended):
         return f"{text}/({'*'.join(bottom)})" if bottom[1:] else f"{text}/{bottom[0]}"
 
     def __str__(self) -> str:
+        if self.in_factors:
+            return self.factored()
         top, bottom = self.reduced()
         return _text(top) if bottom == 1 else f"{_grouped(top)}/{_grouped(bottom, '*')}"
 
@@ -129,6 +138,14 @@ class PointField(Field):
 
     def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
         return self.possible_signs(polynomial) <= signs
+
+
+def show_in_factors(value: Any) -> Any:
+    """The same number or array, whose text from now on is factored."""
+    for entry in value if isinstance(value, Array) else [value]:
+        if isinstance(entry, Quotient):
+            entry.in_factors = True
+    return value
 
 
 def product(left: Polynomial, right: Polynomial) -> Polynomial:

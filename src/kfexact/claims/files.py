@@ -154,23 +154,49 @@ def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> l
     """The claims of a file. Each takes the file's `section`, and what it uses of its `where`."""
     check_format(file)
     file.allow(("format", "family", "section", "where", "claim"))
-    shared = _definitions(file)
+    shared = read_definitions(file)
     claims = []
     for table in file.tables("claim"):
         data = dict(table.data)
         if "section" in file.data:
             data.setdefault("section", file.text("section"))
         if inherited := _inherited(shared, table):
-            data["where"] = inherited | _definitions(table)
+            data["where"] = inherited | read_definitions(table)
         claims.append(read_claim(replace(table, data=data), family, foreign))
     if not claims:
         raise InputError("the file has no claims: start each with [[claim]]", file.origin)
     return claims
 
 
+def reader_for(claim: Claim, where: Mapping[str, str] | None = None) -> Reader:
+    """A reader that knows the claim's variables and definitions, and those of `where`."""
+    reader = Reader(claim.family.parameters)
+    reader.define({**claim.table.get("where", {}), **(where or {})}, claim.place)
+    reader.declare(claim.table.get("forall", ""), claim.place)
+    return reader
+
+
+def definitions_in(claim: Claim, *terms: Term) -> list[Term]:
+    """The definitions that the terms use, each after those that it uses itself."""
+    reader, found = reader_for(claim), dict[str, Term]()
+
+    def visit(term: Term) -> None:
+        name, arguments = term.label or ("", term.args)
+        for argument in arguments:
+            visit(argument)
+        if name and name not in found:
+            unfolded = reader.unfold(name, [argument.kind for argument in arguments])
+            visit(replace(unfolded, label=None))
+            found[name] = unfolded
+
+    for term in terms:
+        visit(term)
+    return list(found.values())
+
+
 def _with_formulas(claim: Claim, table: Table) -> Claim:
     reader = Reader(claim.family.parameters)
-    where = _definitions(table)
+    where = read_definitions(table)
     reader.define(where, table.place("where"))
     variables = reader.declare(table.text("forall", ""), table.place("forall"))
     hypothesis = table.text("assume", "")
@@ -182,7 +208,7 @@ def _with_formulas(claim: Claim, table: Table) -> Claim:
     return replace(claim, variables=variables, assume=assume, holds=holds)
 
 
-def _definitions(table: Table) -> dict[str, str]:
+def read_definitions(table: Table) -> dict[str, str]:
     where = table.mapping("where")
     for name, text in where.items():
         if not isinstance(text, str):
@@ -192,16 +218,17 @@ def _definitions(table: Table) -> dict[str, str]:
 
 def _inherited(shared: Mapping[str, str], table: Table) -> dict[str, str]:
     """The file's definitions that the claim mentions, directly or not, and does not replace."""
-    own = _definitions(table)
+    own = read_definitions(table)
     replaced = {head.partition("(")[0].strip() for head in own}
     heads = {head.partition("(")[0].strip(): head for head in shared}
-    texts = [*own.values(), *(table.text(key, "") for key in ("forall", "assume", "holds"))]
+    pending = [*own.items(), *(("", table.text(key, "")) for key in ("forall", "assume", "holds"))]
     used: set[str] = set()
-    while texts:
-        for name in re.findall(r"[A-Za-z]\w*", texts.pop()):
-            if name in heads and name not in replaced and heads[name] not in used:
+    while pending:
+        in_head, in_text = (set(re.findall(r"[A-Za-z]\w*", part)) for part in pending.pop())
+        for name in (in_text - in_head - replaced) & set(heads):
+            if heads[name] not in used:
                 used.add(heads[name])
-                texts.append(shared[heads[name]])
+                pending.append((heads[name], shared[heads[name]]))
     return {head: text for head, text in shared.items() if head in used}
 
 

@@ -90,6 +90,13 @@ class Reader:
             table = self._functions if parameters else self._abbreviations
             table[name] = _Definition(parameters, Source(text, f"{place}: {name}"))
 
+    def unfold(self, name: str, kinds: Sequence[Kind]) -> Term:
+        """A definition with its own argument names, of these kinds. Its label is its head."""
+        definition = (self._functions if kinds else self._abbreviations)[name]
+        pairs = zip(definition.parameters, kinds, strict=True)
+        formal = [Term("var", kind, value=parameter) for parameter, kind in pairs]
+        return self._expand(name, definition, formal, definition.source, definition.body)
+
     def check_definitions(self, heads: Iterable[str]) -> None:
         """Find mistakes in definitions that no formula has used."""
         for head in heads:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import ast
 import codecs
 import difflib
+import json
 import re
 import warnings
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from kfexact.claims import limits
 from kfexact.errors import InputError
@@ -65,6 +67,25 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     raise InputError("this is not text in a known encoding: save it as UTF-8", str(path))
 
 
+def read_json(path: Path, limit: int) -> Any:
+    """JSON without duplicate keys or floats, which Python's reader would let through."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(table := dict(pairs)) < len(pairs):
+            raise ValueError("an object has the same key twice")
+        return table
+
+    def inexact(text: str) -> None:
+        raise ValueError(f"{text[:20]} is not an exact number")
+
+    text = read_text(path, limit)
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact)
+    except (ValueError, RecursionError) as error:
+        cause = "brackets nest too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"not valid JSON: {cause}", str(path)) from None
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The tail of an error message that names the nearest known spelling, if one is near."""
     spellings = {option.lower(): option for option in known}
@@ -76,6 +97,20 @@ def number_text(number: Fraction | int) -> str:
     """A rational in lowest terms. Decimal has no limit on digits, where str(int) has one."""
     top, bottom = (format(Decimal(part), "f") for part in number.as_integer_ratio())
     return top if bottom == "1" else f"{top}/{bottom}"
+
+
+def decimal_text(number: Fraction, places: int | None = None) -> str:
+    """A decimal fraction in full, or any rational rounded down to so many places.
+
+    >>> decimal_text(Fraction(-1, 8)), decimal_text(Fraction(2, 3), 3)
+    ('-0.125', '0.666')
+    """
+    shown = number.denominator.bit_length() if places is None else places
+    scaled = number.numerator * 10**shown // number.denominator
+    digits = number_text(abs(scaled)).rjust(shown + 1, "0")
+    whole, part = digits[: len(digits) - shown], digits[len(digits) - shown :]
+    part = part.rstrip("0") if places is None else part
+    return "-" * (scaled < 0) + whole + "." * bool(part) + part
 
 
 class Source:

@@ -17,7 +17,7 @@ from kfexact.claims.model import Claim, Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
 from kfexact.errors import InputError, Undefined
-from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.plain import Scope, Values
 from kfexact.evaluation.samples import Sampler
 
 TREE_DOMAINS = ("christoffel", "central", "palindromes")
@@ -213,6 +213,16 @@ class Plan:
         if len(lead_word) <= room():
             start = scope.bind(self.lead.name, lead_word) if self.lead else scope
             yield from descend(start, 0, len(lead_word))
+
+    def covers(self, values: Values) -> bool:
+        """Whether the words and counts of a case lie within the bounds."""
+        for extent in filter(None, (self.lead, *self.inner)):
+            value = values[extent.name]
+            if extent.words and value not in extent.words:
+                return False
+            if extent.domain == "naturals" and value > extent.max_n:
+                return False
+        return True
 
     def describe(self) -> str:
         extents = {e.name: e for e in (self.lead, *self.inner) if e}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -143,47 +143,40 @@ def says_palindromic(claim: Claim) -> bool:
 
 
 class Ledger:
-    """What has been proved for one family. `accept` is the only way in."""
+    """What has been proved. `accept` is the only way in."""
 
-    def __init__(self, family: Family) -> None:
-        self._family = family
-        self._claims: dict[str, Claim] = {}
-        self._lemmas: dict[str, Statement] = {}
+    def __init__(self) -> None:
+        self._proved: dict[Claim, Statement] = {}
 
     def proves(self, claim: Claim) -> bool:
-        return self._claims.get(claim.id) == claim
+        return claim in self._proved
 
-    def accept(self, claim: Claim, certificate: Any) -> None:
-        """Record the claim as proved, or raise Rejected. It may cite only what is recorded."""
+    def accept(self, claim: Claim, certificate: Any, lemmas: Iterable[Claim] = ()) -> None:
+        """Record the claim, or raise Rejected. Only `lemmas` already recorded can be cited."""
         if unknown := set(expect(certificate, dict, "a certificate")) - _KEYS:
             raise Rejected(f"unknown key {min(unknown)[:60]!r}")
         if expect(certificate.get("format"), int, '"format"') != FORMAT:
             raise Rejected(f"this kfexact reads certificates of format {FORMAT} only")
-        if claim.family != self._family or claim.skip:
-            raise Rejected("the claim has no formula in this family")
         for key, written in heading(claim).items():
             if certificate.get(key) != written:
                 raise Rejected(f"the certificate was written for another {key}")
+        usable = {c.id: c for c in lemmas if self.proves(c) and c.family == claim.family}
         with metered():
-            statement = self._check(claim, certificate)
-        self._claims[claim.id], self._lemmas[claim.id] = claim, statement
+            self._proved[claim] = self._check(claim, certificate, usable)
 
-    def _check(self, claim: Claim, certificate: dict[str, Any]) -> Statement:
-        if "invariants" in certificate:
+    def _check(self, claim: Claim, proof: dict[str, Any], usable: dict[str, Claim]) -> Statement:
+        if "invariants" in proof:
             statement = Statement(claim.variables, claim.assume, claim.holds)
-            check_tree(
-                World(claim.family), statement, certificate["invariants"], certificate.get("cases")
-            )
+            check_tree(World(claim.family), statement, proof["invariants"], proof.get("cases"))
             return statement
-        if palindromic := "palindromic" in certificate:
-            cited = self._claims.get(expect(certificate["palindromic"], str, '"palindromic"'))
+        if palindromic := "palindromic" in proof:
+            cited = usable.get(expect(proof["palindromic"], str, '"palindromic"'))
             if cited is None or not says_palindromic(cited):
                 raise Rejected("central words have not been proved to be palindromes")
         statement = statement_of(claim, palindromic)
-        defined, cases = obligations(
-            claim.family, statement, self._lemmas, certificate.get("induction")
-        )
+        lemmas = {name: self._proved[lemma] for name, lemma in usable.items()}
+        defined, cases = obligations(claim.family, statement, lemmas, proof.get("induction"))
         if defined.goal != logic.TRUE:
-            check(replace(defined, lemmas={}), certificate.get("defined"))
-        check_each(cases, certificate.get("cases"))
+            check(replace(defined, lemmas={}), proof.get("defined"))
+        check_each(cases, proof.get("cases"))
         return statement

@@ -14,15 +14,15 @@ from itertools import combinations_with_replacement
 from operator import add, sub
 
 from kfexact.prover import simplex
-from kfexact.prover.ring import Clock, Exponents, Polynomial, Ring, rational, terms
+from kfexact.prover.ring import Clock, Exponents, Polynomial, Ring, terms
 
 Table = dict[Exponents, Fraction]
 Combination = list[tuple[Polynomial, tuple[str, ...]]]
 """Each term is a polynomial times a product of named facts."""
 
+_MOST_ABSORBED_TERMS = 6
 _MOST_COLUMNS = 2_500
 _MOST_ENTRIES = 60_000
-_MOST_PRODUCTS = 3_000
 
 
 @dataclass(frozen=True)
@@ -48,36 +48,7 @@ class Fact:
         )
 
 
-def flat(ring: Ring, facts: Sequence[Fact], goal: Polynomial, relation: str, clock: Clock) -> Combination | None:
-    """The goal as constant multiples of the facts, and of products whose degrees fit in its own."""
-    usable = [fact for fact in facts if relation != "==" or fact.equation]
-    columns = [*usable, *([] if relation == "==" else [Fact(ring.one, strict=True)])]
-    room = [max(int(k), 0) for k in goal.degrees()]
-    sized = [(f, [int(k) for k in f.polynomial.degrees()]) for f in facts if not f.polynomial.is_constant()]
-    level = [(fact, degrees, i) for i, (fact, degrees) in enumerate(sized)]
-    for _ in range(2):
-        longer = []
-        for fact, degrees, last in level:
-            for i, (other, more) in enumerate(sized[last:], last):
-                total = list(map(add, degrees, more))
-                if len(longer) < _MOST_PRODUCTS // 10 and all(map(int.__le__, total, room)):
-                    longer.append((fact.times(other), total, i))
-        clock.left()
-        level = longer
-        columns += [fact for fact, _, _ in level if relation != "==" or fact.equation]
-    tables = [terms(column.polynomial) for column in columns]
-    rows = _rows(terms(goal), tables)
-    system: list[simplex.Row] = [(row, "=", bound) for row, bound in rows.values()]
-    if relation == ">":
-        system.append(({j: Fraction(-1) for j, c in enumerate(columns) if c.strict}, "<", Fraction(0)))
-    if any(not row and bound for row, _, bound in system):
-        return None
-    found = simplex.solve(system, [column.equation for column in columns], clock.left())
-    pairs = zip(found or (), columns, strict=False)
-    return found and [(ring.one * rational(x * c.sign), c.names) for x, c in pairs if x]
-
-
-def _rows(goal: Table, columns: Sequence[Table]) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
+def rows_of(goal: Table, columns: Sequence[Table]) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
     rows: dict[Exponents, dict[int, Fraction]] = defaultdict(dict, {m: {} for m in goal})
     for j, column in enumerate(columns):
         for monomial, coefficient in column.items():
@@ -93,15 +64,19 @@ class Cone:
         self._images = list(ring.variables)
         self.slack: dict[int, Fact] = {}
         self._facts = sorted(facts, key=lambda fact: (len(fact.polynomial), not fact.strict))
+        # Only short facts are worth a symbol, so the long ones are charted once, at the end.
+        long = [fact for fact in self._facts if len(fact.polynomial) > _MOST_ABSORBED_TERMS]
+        del self._facts[len(self._facts) - len(long) :]
         while self._absorb():
             clock.left()
+        self._facts += [replace(f, polynomial=f.polynomial.compose(*self._images)) for f in long]
         self._facts = [fact for fact in self._facts if not self._evident(fact)]
 
     def _absorb(self) -> bool:
         """Let one fact take the place of a symbol, where that loses nothing."""
         frozen = {*self._inverses, *self._inverses.values()}
         for fact in self._facts:
-            if fact.equation or (self._evident(fact) and len(fact.polynomial) > 1):
+            if fact.equation or (len(fact.polynomial) > 1 and self._evident(fact)):
                 continue
             for i, degree in enumerate(fact.polynomial.degrees()):
                 if degree != 1 or not (slope := fact.polynomial.derivative(i)).is_constant():
@@ -113,6 +88,9 @@ class Cone:
                     continue
                 change = [*self._ring.variables[:i], (x + offset) / c, *self._ring.variables[i + 1 :]]
                 self.slack[i] = fact
+                if not offset and c == 1:
+                    self._facts = [other for other in self._facts if other is not fact]
+                    return True
                 self._images = [image.compose(*change) for image in self._images]
                 self._facts = [replace(f, polynomial=f.polynomial.compose(*change)) for f in self._facts]
                 return True
@@ -194,7 +172,7 @@ class Cone:
             fresh = following
 
     def _solve(self, target: Table, relation: str, columns: list[tuple[Exponents, Fact, Table]]) -> Combination | None:
-        rows = _rows(target, [table for _, _, table in columns])
+        rows = rows_of(target, [table for _, _, table in columns])
         system: list[simplex.Row] = []
         for monomial, (row, bound) in rows.items():
             exact = relation == "==" or not self._nonnegative(monomial)

@@ -119,6 +119,9 @@ class Cleared:
         last = self._identity(goal, [(self._ring.one, (name,))], multiplier)
         return last and last.after([have(name, self._ring.text(cleared), RELATION_OF[signs], proof)])
 
+    def reduced(self, goal: Polynomial) -> Polynomial:
+        return self.leaves.ideal.normal(self._clear(goal)[0])
+
     def prove(self, goal: Polynomial, signs: Signs, effort: int) -> Proof | None:
         proof = self._show(goal, signs, effort)
         return proof and proof.after(self._steps)

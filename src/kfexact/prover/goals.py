@@ -8,7 +8,7 @@ from dataclasses import replace
 from kfexact.kernel.logic import FALSE, RELATIONS, Atom, Formula, Junction
 from kfexact.kernel.rules import State
 from kfexact.prover.divisors import Cleared
-from kfexact.prover.leaves import QUICK, STEADY, Workshop
+from kfexact.prover.leaves import QUICK, RELATION_OF, STEADY, Workshop
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.ring import Clock, Ring, matrix_of, symbols_of
 
@@ -39,7 +39,7 @@ def visible(state: State) -> set[str]:
 
 
 class Solver:
-    """Proves goals from the facts of `state`. `left` is the last goal that it could not settle."""
+    """Proves goals from the facts of `state`. `left` is the first sign that it could not settle."""
 
     def __init__(self, state: State, clock: Clock, shop: Workshop | None = None) -> None:
         ends = [str(piece) for prefix, _ in state.prefixes for piece in prefix]
@@ -50,7 +50,7 @@ class Solver:
             self._shop.numbers = shop.numbers
         self._visible = visible(state)
         self._cleared: dict[tuple[tuple[str, Formula], ...], Cleared] = {}
-        self.left: Formula | None = None
+        self.left = ""
 
     @property
     def shop(self) -> Workshop:
@@ -68,10 +68,7 @@ class Solver:
             proof = self._some_part(state, len(goal.parts), effort, splits)
         else:
             proof = self._atom(state, goal, effort)
-        proof = proof or self._by_cases(state, effort, splits) or self._absurdity(state, effort)
-        if proof is None:
-            self.left = goal
-        return proof
+        return proof or self._by_cases(state, effort, splits) or self._absurdity(state, effort)
 
     def _each(self, states: list[State], effort: int, splits: int) -> list[Proof] | None:
         proofs = []
@@ -101,7 +98,7 @@ class Solver:
 
     def _absurdity(self, state: State, effort: int) -> Proof | None:
         """The facts may contradict each other, or the opposite of the goal."""
-        if state.goal == FALSE:
+        if state.goal == FALSE or effort == QUICK:
             return None
         name = self._shop.name("contrary")
         proof = self._atom(state.supposing(name), FALSE, QUICK)
@@ -114,7 +111,12 @@ class Solver:
         if key not in self._cleared:
             known = {n: (ring.of(f.poly), f.signs) for n, f in facts.items() if isinstance(f, Atom)}
             self._cleared[key] = Cleared(self._shop, known)
-        return self._cleared[key].prove(ring.of(goal.poly), goal.signs, effort)
+        cleared = self._cleared[key]
+        proof = cleared.prove(ring.of(goal.poly), goal.signs, effort)
+        if proof is None and not self.left:
+            left = ring.text(cleared.reduced(ring.of(goal.poly)))
+            self.left = f"{left.replace('+ -', '- ')} {RELATION_OF[goal.signs]} 0"
+        return proof
 
     def _helps(self, name: str, fact: Formula) -> bool:
         if not isinstance(fact, Atom):

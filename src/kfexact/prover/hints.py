@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from kfexact.claims.files import read_definitions, reader_for
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim
 from kfexact.claims.show import show
@@ -26,16 +27,14 @@ class Hints:
 
 def read_hints(claim: Claim) -> Hints:
     table = Table(claim.proof, f"{claim.place}: proof")
-    table.allow(("induction", "use", "invariants", "basic"))
+    table.allow(("induction", "use", "where", "invariants", "basic"))
     induction = table.text("induction", "").strip()
     if induction and induction not in [variable.name for variable in claim.variables]:
         raise table.error("induction", f'"{induction}" is not a variable of the claim')
     sides = [text.split("==") for text in table.texts("invariants")]
     if any(len(pair) != 2 for pair in sides):
         raise table.error("invariants", "write each invariant as one equation between words")
-    reader = Reader(claim.family.parameters)
-    reader.define(claim.table.get("where", {}), claim.place)
-    reader.declare(claim.table.get("forall", ""), claim.place)
+    reader = reader_for(claim, read_definitions(table))
     for variable in claim.variables:
         if variable.domain.value == "prefixes" and table.texts("use"):
             reader.declare(f"{variable.name}_rest in words", claim.place)

@@ -39,7 +39,15 @@ class Ideal:
         self._ring, self._clock = ring, clock
         self._basis: list[_Element] = []
         put_off = []
-        for name in sorted(equations, key=lambda n: (not _defines(equations[n]), len(equations[n]))):
+        x = ring.variables
+        pairs = [(i, j) for i, j in ring.inverses.items() if x[i] * x[j] - 1 in equations.values()]
+        self._units = {**dict(pairs), **{j: i for i, j in pairs}}
+
+        def order(name: str) -> tuple[int, int]:
+            lead = equations[name].monomial(0) if equations[name] else ()
+            return min(sum(k for i, k in enumerate(lead) if i not in self._units), 2), len(equations[name])
+
+        for name in sorted(equations, key=order):
             before = list(self._basis)
             if not self._complete(_Element(equations[name], {name: ring.one})):
                 self._basis = before
@@ -72,6 +80,10 @@ class Ideal:
             element = pending.pop()
             if not (left := self.normal(element.polynomial)):
                 continue
+            unit = self._unit_for(left)
+            if unit != 1 and (simpler := self.normal(element.polynomial * unit)):
+                cofactors = {name: c * unit for name, c in element.cofactors.items()}
+                element, left = _Element(element.polynomial * unit, cofactors), simpler
             added += 1
             most = _MOST_TERMS_TO_COMPLETE if not _defines(left) else _MOST_TERMS
             if added > _MOST_NEW_ELEMENTS or len(left) > most:
@@ -85,6 +97,14 @@ class Ideal:
             self._basis.append(new)
             self._basis.sort(key=lambda e: e.lead, reverse=True)
         return True
+
+    def _unit_for(self, polynomial: Polynomial) -> Polynomial:
+        """What cancels the invertible symbols of the leading term, so that r·h = … defines h."""
+        lead, unit = polynomial.monomial(0), self._ring.one
+        if any(k and i not in self._units for i, k in enumerate(lead)):
+            for i, inverse in self._units.items():
+                unit *= self._ring.variables[inverse] ** lead[i]
+        return unit
 
     def _s_pair(self, first: _Element, second: _Element) -> _Element | None:
         pairs = list(zip(first.lead, second.lead, strict=True))

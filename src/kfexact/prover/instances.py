@@ -43,9 +43,16 @@ def instance(state: State, lemma: str, values: Iterable[str]) -> Instance:
     return Instance(lemma, texts, *state.instance(lemma, texts))
 
 
+def with_bases(state: State, seen: set[str]) -> set[str]:
+    """The matrices that are seen, and those of the words whose powers are seen."""
+    pieces = {piece for word in state.meaning.world.products for piece in word}
+    powers = [piece for piece in pieces if isinstance(piece, Power) and f"M({piece})" in seen]
+    return seen | {f"M({piece})" for power in powers for piece in power.base}
+
+
 def candidates(state: State, claim: Statement, seen: set[str], widely: bool) -> dict[Kind, list[str]]:
     """The words whose matrices are `seen`, and the variables; `widely`, the claim's words too."""
-    pieces = dict.fromkeys(piece for word in state.meaning.world.products for piece in word)
+    pieces = dict.fromkeys(piece for word in list(state.meaning.world.products) for piece in word)
     found: dict[Kind, list[str]] = {kind: [] for kind in (Kind.WORD, Kind.WHOLE, Kind.NUMBER)}
     for variable in claim.variables:
         found[variable.kind].append(variable.name)

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import count
 from math import prod
 from typing import Any
 
 from kfexact.kernel.logic import RELATIONS, Signs
-from kfexact.prover.cone import Combination, Cone, Fact, flat
+from kfexact.prover.cone import Combination, Cone, Fact
+from kfexact.prover.flat import Products
 from kfexact.prover.ideal import Cofactors, Ideal
 from kfexact.prover.proofs import Proof, have, step
 from kfexact.prover.ring import Clock, Polynomial, Ring
 
 Known = tuple[Polynomial, Signs]
+Finder = Callable[[Polynomial, str], Combination | None]
 RELATION_OF = {signs: relation for relation, signs in RELATIONS.items()}
 QUICK, STEADY, THOROUGH = range(3)
 _MOST_FACTORED_TERMS = 3_000
+_ROUNDS = 4
 
 
 @dataclass
@@ -48,12 +51,14 @@ class Leaves:
         self._shop, self._ring, self.facts = shop, shop.ring, facts
         self._all = {**aside, **facts}
         self._equations = {n: p for n, (p, signs) in facts.items() if signs == RELATIONS["=="]}
-        self._cones: dict[bool, Cone] = {}
+        self._cone = cache(self._make_cone)
+        self._usable = cache(self._make_usable)
+        self._products = cache(lambda reduced: Products(shop.ring, self._usable(reduced), shop.clock))
         variables = {str(x): i for i, x in enumerate(self._ring.variables)}
         self._bare = {n: variables[str(p)] for n, (p, _) in facts.items() if str(p) in variables}
 
     @cached_property
-    def _ideal(self) -> Ideal:
+    def ideal(self) -> Ideal:
         return self._shop.ideal(self._equations)
 
     @cached_property
@@ -67,23 +72,19 @@ class Leaves:
                 found.append(Fact(polynomial * sign, (name,), sign, strict=0 not in signs))
         return found
 
-    def _usable(self, reduced: bool) -> list[Fact]:
+    def _make_usable(self, reduced: bool) -> list[Fact]:
         """The facts as they stand, or reduced by the equations."""
         if not reduced:
             return [*self._signed, *(Fact(p, (n,), equation=True) for n, p in self._equations.items())]
-        normal = self._ideal.normal
+        normal = self.ideal.normal
         facts = [Fact(normal(f.polynomial), f.names, f.sign, f.strict) for f in self._signed]
-        equations = {**self._ideal.leads(), **self._ideal.rest}
+        equations = {**self.ideal.leads(), **self.ideal.rest}
         return facts + [Fact(p, (n,) if n in self.facts else ("",), equation=True) for n, p in equations.items()]
 
-    def _cone(self, reduced: bool) -> Cone:
-        if reduced not in self._cones:
-            position = self._ring.position
-            positive = {i for n, i in self._bare.items() if self.facts[n][1] == RELATIONS[">"]}
-            pairs = ((position.get(f"recip({name})"), i) for name, i in position.items())
-            inverses = {z: i for z, i in pairs if z in positive and i in positive and z is not None}
-            self._cones[reduced] = Cone(self._ring, self._usable(reduced), inverses, self._shop.clock)
-        return self._cones[reduced]
+    def _make_cone(self, reduced: bool) -> Cone:
+        positive = {i for n, i in self._bare.items() if self.facts[n][1] == RELATIONS[">"]}
+        inverses = {z: i for z, i in self._ring.inverses.items() if {z, i} <= positive}
+        return Cone(self._ring, self._usable(reduced), inverses, self._shop.clock)
 
     def prove(self, goal: Polynomial, signs: Signs, effort: int) -> Proof | None:
         relation = RELATION_OF[signs]
@@ -93,7 +94,9 @@ class Leaves:
         sign = sum(signs) or 1
         relation = {"<": ">", "<=": ">="}.get(relation, relation)
         if not goal and relation == ">":  # a contradiction: −1 is non-negative
-            found = self._represent(-self._ring.one, ">=", effort)
+            found = self._plainly(-self._ring.one, ">=")
+            if found is None and effort > QUICK:
+                found = self._by_multiples(-self._ring.one, ">=")
             return None if found is None else self.leaf(goal, [*found, (self._ring.one, ())])
         for attempt in self._attempts(effort):
             if proof := attempt(goal, sign, relation):
@@ -101,46 +104,52 @@ class Leaves:
         return None
 
     def _attempts(self, effort: int) -> list[Callable[[Polynomial, int, str], Proof | None]]:
-        def directly(level: int) -> Callable[[Polynomial, int, str], Proof | None]:
-            def attempt(goal: Polynomial, sign: int, relation: str) -> Proof | None:
-                found = self._represent(goal * sign, relation, level, only=True)
-                return None if found is None else self.leaf(goal, [(p * sign, n) for p, n in found])
+        plainly, by_multiples = self._plainly, self._by_multiples
+        attempts = [
+            partial(self._directly, plainly),
+            partial(self._with_multiplier, self._as_they_stand, False),
+            self._by_factors,
+            partial(self._with_multiplier, plainly, False),
+            partial(self._directly, by_multiples),
+            partial(self._with_multiplier, by_multiples, True),
+        ]
+        return attempts[: (2, 5, 6)[effort]]
 
-            return attempt
+    def _directly(self, find: Finder, goal: Polynomial, sign: int, relation: str) -> Proof | None:
+        found = find(goal * sign, relation)
+        return None if found is None else self.leaf(goal, [(p * sign, n) for p, n in found])
 
-        attempts = [directly(QUICK), self._by_factors, directly(STEADY), self._with_multiplier]
-        return attempts[: (1, 3, 4)[effort]]
+    def _as_they_stand(self, goal: Polynomial, relation: str) -> Combination | None:
+        """With no reduction, which gives the shortest certificates."""
+        found = None if relation == "==" else self._cone(False).represent(goal, relation, 0)
+        if found is not None or not goal:
+            return found if relation != "==" else []
+        return self._products(False).represent(goal, relation)
 
-    def _represent(self, goal: Polynomial, relation: str, effort: int, only: bool = False) -> Combination | None:
-        ring, clock = self._ring, self._shop.clock
-        if not (only and effort > QUICK):
-            if relation != "==" and (found := self._cone(False).represent(goal, relation, 0)) is not None:
-                return found
-            if not (normal := self._ideal.normal(goal)) and relation != ">":
-                return []
-            if relation != "==" and (found := self._cone(True).represent(normal, relation, 0)):
-                return found
-            for reduced, target in ((False, goal), (True, normal)):
-                if found := flat(ring, self._usable(reduced), target, relation, clock):
-                    return found
-        for reduced in (True, False) if effort > QUICK else ():
-            target = self._ideal.normal(goal) if reduced else goal
-            if found := self._cone(reduced).represent(target, relation, 4):
-                return found
-        return None
+    def _plainly(self, goal: Polynomial, relation: str) -> Combination | None:
+        if (found := self._as_they_stand(goal, relation)) is not None:
+            return found
+        if not (normal := self.ideal.normal(goal)) and relation != ">":
+            return []
+        found = None if relation == "==" else self._cone(True).represent(normal, relation, 0)
+        return found or self._products(True).represent(normal, relation)
+
+    def _by_multiples(self, goal: Polynomial, relation: str) -> Combination | None:
+        found = self._cone(True).represent(self.ideal.normal(goal), relation, _ROUNDS)
+        return self._cone(False).represent(goal, relation, _ROUNDS) if found is None else found
 
     def _as_multiple(self, goal: Polynomial) -> Proof | None:
         """A non-zero goal that is a constant multiple of a non-zero fact."""
-        normal = self._ideal.normal(goal)
+        normal = self.ideal.normal(goal)
         for name, (polynomial, signs) in self.facts.items():
-            if 0 not in signs and normal and (other := self._ideal.normal(polynomial)):
+            if 0 not in signs and normal and (other := self.ideal.normal(polynomial)):
                 quotient, left = divmod(normal, other)
                 if not left and quotient.is_constant():
                     return self.leaf(goal, [(quotient, (name,))])
         return None
 
     def _by_factors(self, goal: Polynomial, sign: int, relation: str) -> Proof | None:
-        for target in () if relation == "==" else (goal, self._ideal.normal(goal)):
+        for target in () if relation == "==" else (goal, self.ideal.normal(goal)):
             if not target or len(target) > _MOST_FACTORED_TERMS:
                 continue
             content, factors = target.factor()
@@ -169,12 +178,15 @@ class Leaves:
                     return proof and proof.after(steps)
         return None
 
-    def _with_multiplier(self, goal: Polynomial, sign: int, relation: str) -> Proof | None:
+    def _with_multiplier(self, find: Finder, widely: bool, goal: Polynomial, sign: int, relation: str) -> Proof | None:
         one = self._ring.one
-        for fact in sorted(self._signed, key=lambda fact: len(fact.polynomial))[:16]:
+        # A fact that is not strict is made so by adding 1.
+        short = {str(f.polynomial): f for f in self._signed if len(f.polynomial) <= 4}
+        usable = [fact for fact in short.values() if fact.strict or widely]
+        for fact in sorted(usable, key=lambda f: (not f.strict, len(f.polynomial)))[:16]:
             multiplier: Combination = [(one * fact.sign, fact.names)] + [(one, ())] * (not fact.strict)
             target = (fact.polynomial + (not fact.strict)) * goal * sign
-            if (found := self._represent(target, relation, STEADY)) is not None:
+            if (found := find(target, relation)) is not None:
                 return self.leaf(goal, [(p * sign, names) for p, names in found], multiplier)
         return None
 
@@ -194,10 +206,10 @@ class Leaves:
         combination = [(p, names) for p, names in combination if "" not in names]
         gap = goal * (self.value(multiplier) if multiplier else 1) - self.value(combination) * square**2
         cofactors: Cofactors = {}
-        if gap and (ideal or self._ideal).normal(gap, cofactors):
+        if gap and (ideal or self.ideal).normal(gap, cofactors):
             return None
         reads = {name for _, names in (*combination, *(multiplier or ())) for name in names}
-        squared = [{"square": self._ring.text(square)}] * (square != 1)
+        squared = [] if square == 1 else [{"square": self._ring.text(square)}]
         terms = [term + squared for term in self._written(combination)]
         terms += [[self._ring.text(c), name] for name, c in cofactors.items() if c]
         content = {"multiplier": self._written(multiplier)} if multiplier else {}

@@ -23,11 +23,17 @@ class OutOfTime(Exception):
 
 class Clock:
     def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
+        self._end = self._lap_end = time.monotonic() + seconds
+        self._lap = seconds / 4
+
+    def start_lap(self) -> None:
+        """No one attempt may take more than its share. Raises OutOfTime if no time is left."""
+        self._lap_end = min(self._end, time.monotonic() + self._lap)
+        self.left()
 
     def left(self) -> float:
-        """The seconds that remain. Raises OutOfTime if none do."""
-        if (seconds := self._end - time.monotonic()) <= 0:
+        """The seconds that remain of this attempt. Raises OutOfTime if none do."""
+        if (seconds := self._lap_end - time.monotonic()) <= 0:
             raise OutOfTime
         return seconds
 
@@ -65,6 +71,9 @@ class Ring:
         self.variables = self.context.gens()
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self._converted: dict[Poly, Polynomial] = {}
+        named = ((self.position.get(f"recip({name})"), i) for name, i in self.position.items())
+        self.inverses = {z: i for z, i in named if z is not None}
+        """The position of each symbol recip(r), and that of r."""
 
     def build(self, coefficients: dict[Exponents, Fraction]) -> Polynomial:
         return self.context.from_dict({m: rational(c) for m, c in coefficients.items()})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from kfexact.claims.model import Claim
@@ -23,7 +24,12 @@ from kfexact.prover.tree import find_chains
 
 _SEARCH_FUEL = 60_000_000
 _LONGEST_OBLIGATION = 400
-BARE, BASIC, ALL = range(3)
+# How far to reach for lemmas: none; basic ones about one word; all basic ones; all.
+BARE, SIMPLE, BASIC, ALL = range(4)
+_ROUNDS = (
+    (BARE, QUICK), (SIMPLE, QUICK), (BASIC, QUICK), (ALL, QUICK),
+    (BARE, STEADY), (SIMPLE, STEADY), (BASIC, STEADY), (SIMPLE, THOROUGH), (ALL, STEADY),
+)  # fmt: skip
 
 
 class NotFound(Exception):
@@ -34,6 +40,10 @@ class NotFound(Exception):
 class Lemma:
     statement: Statement
     basic: bool
+
+    @property
+    def reach(self) -> int:
+        return ALL if not self.basic else BASIC if self.statement.variables[1:] else SIMPLE
 
 
 def find_certificate(
@@ -61,6 +71,7 @@ class _Search:
         self._narrowed = {"palindromic": palindromic} if central and palindromic else {}
         self._statement = ledger.statement_of(claim, bool(self._narrowed))
         self._solved: dict[tuple[str, int], Proof] = {}
+        self._failed: set[tuple[str, int, int, int]] = set()
         self._first_left = ""
 
     @property
@@ -80,7 +91,11 @@ class _Search:
             if (key := str(induction)) not in prepared:
                 prepared[key] = ledger.obligations(claim.family, self._statement, statements, induction)
             defined, cases = prepared[key]
-            if (proofs := self._all_cases(key, cases, reach, effort)) is None:
+            self._clock.start_lap()
+            try:
+                if (proofs := self._all_cases(key, cases, reach, effort)) is None:
+                    continue
+            except OutOfTime:
                 continue
             body: dict[str, Any] = {**self._narrowed, **({"induction": induction} if induction else {})}
             if defined.goal != TRUE:
@@ -100,15 +115,19 @@ class _Search:
         ]
         direct = [None] * (not self._hints.induction)
         inductions = schemes if self._hints.induction or not self._hints.uses else []
-        rounds = (BARE, QUICK), (BASIC, QUICK), (BARE, STEADY), (BASIC, STEADY), (ALL, QUICK), (BASIC, THOROUGH), (ALL, STEADY)
-        for reach, effort in rounds:
+        for reach, effort in _ROUNDS:
+            if reach == ALL and self._hints.uses:
+                continue
             for induction in (*direct, *(inductions if reach != ALL else ())):
                 yield induction, reach, effort
 
     def _all_cases(self, key: str, cases: list[State], reach: int, effort: int) -> list[Proof] | None:
         for number, state in enumerate(cases):
             if (key, number) not in self._solved:
-                if not (proof := self._solve(state, self._instances(state, reach), effort)):
+                uses = self._instances(state, reach)
+                attempt = key, number, effort, len(uses)
+                if attempt in self._failed or not (proof := self._solve(state, uses, effort)):
+                    self._failed.add(attempt)
                     return None
                 self._solved[key, number] = proof
         return [self._solved[key, number] for number in range(len(cases))]
@@ -129,11 +148,11 @@ class _Search:
         if reach == BARE:
             return found
         told = {f"told{k}": instance.conclusion for k, instance in enumerate(found)}
-        seen = visible(replace(state, facts={**state.facts, **told}))
-        groups = [[n for n, lemma in self._lemmas.items() if lemma.basic == b] for b in (True, False)]
+        seen = instances.with_bases(state, visible(replace(state, facts={**state.facts, **told})))
         general: list[Instance] = []
-        for widely, group in enumerate(groups[:reach]):
-            choices = instances.candidates(state, self._statement, seen, bool(widely))
+        for level in range(SIMPLE, reach + 1):
+            group = [name for name, lemma in self._lemmas.items() if lemma.reach == level]
+            choices = instances.candidates(state, self._statement, seen, level == ALL)
             general += instances.relevant(state, group, choices, seen, self._clock)
         return general + found
 
@@ -153,12 +172,19 @@ class _Search:
             state = state.assuming(fact, content["as"])
         solver = Solver(state, self._clock, shop)
         proof = solver.solve(state, effort)
-        if solver.left and not self._first_left:
-            self._first_left = f"left to show: {_text(solver.left)[:_LONGEST_OBLIGATION]}"
+        if solver.left and not proof and HYPOTHESIS not in state.lemmas and effort == QUICK:
+            self._first_left = f"left to show: {solver.left[:_LONGEST_OBLIGATION]}"
         return proof and proof.after(steps)
 
 
-def _text(formula: Formula) -> str:
-    if isinstance(formula, Atom):
-        return f"{str(formula.poly).replace('+ -', '- ')} {RELATION_OF[formula.signs]} 0"
-    return "(" + (" and " if formula.every else " or ").join(map(_text, formula.parts)) + ")"
+@lru_cache(maxsize=1024)
+def obstacle(claim: Claim) -> str:
+    """Why the kernel cannot even state the claim's obligations; "" if it can."""
+    if "invariants" in claim.proof:
+        return ""
+    try:
+        with ledger.metered():
+            ledger.obligations(claim.family, ledger.statement_of(claim, False), {}, None)
+    except Rejected as error:
+        return str(error)
+    return ""

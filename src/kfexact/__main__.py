@@ -1,0 +1,6 @@
+"""python -m kfexact"""
+
+from kfexact.cli import main
+
+if __name__ == "__main__":
+    main()

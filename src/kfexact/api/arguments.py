@@ -1,0 +1,69 @@
+"""Checks the arguments that several functions share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike
+from typing import Any, TypeVar
+
+from kfexact.claims.files import read_number, read_point
+from kfexact.claims.model import Family, Point
+from kfexact.claims.text import number_text
+from kfexact.errors import InputError
+from kfexact.evaluation.points import require_admissible
+
+T = TypeVar("T")
+Rational = str | int | Fraction | Decimal
+"""Text such as "1/3" or "0.1", or an exact number. A float is refused."""
+PointLike = str | Mapping[str, Rational]
+"""Text such as "a=1/3, b=2", or a mapping from the parameters to rationals."""
+
+
+def rational(value: Any, place: str) -> Fraction:
+    if isinstance(value, str | Decimal):
+        return read_number(str(value), place)
+    if isinstance(value, bool) or not hasattr(value, "denominator"):
+        raise InputError(f'{value!r} is not an exact number: write it as text, as in "0.1"', place)
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def whole(value: Any, place: str, least: int, most: int) -> int:
+    if type(value) is not int or not least <= value <= most:
+        raise InputError(f"must be a whole number from {least} to {most:,}, not {value}", place)
+    return value
+
+
+def point_as_text(at: PointLike) -> str:
+    if isinstance(at, Mapping):
+        return ", ".join(f"{k}={number_text(rational(v, f'--at: {k}'))}" for k, v in at.items())
+    return at
+
+
+def point(family: Family, at: PointLike | None, place: str = "--at") -> Point:
+    """An admissible point. Without `at`, the family must have no parameters."""
+    if at is None and family.parameters:
+        raise InputError(f"give a value for {', '.join(family.parameters)}", place)
+    found = read_point(point_as_text(at or ""), family.parameters, place)
+    require_admissible(family, found, place)
+    return found
+
+
+def several(value: T | Iterable[T] | None) -> list[T]:
+    """One text, path or mapping counts as a list of one."""
+    if isinstance(value, str | PathLike | Mapping):
+        return [value]  # type: ignore[list-item]
+    return [] if value is None else list(value)  # type: ignore[arg-type]
+
+
+def grid(text: str, place: str, points: int | None = None) -> list[Fraction]:
+    """The values "1, 2, 5"; or "low:high:count", evenly spaced with both ends."""
+    if ":" not in text:
+        return sorted({read_number(part, place) for part in text.split(",")})
+    parts = [read_number(part, place) for part in text.split(":")]
+    low, high, count, *extra = [*parts, Fraction(points or 11)][: max(len(parts), 3)]
+    if extra or low >= high or count.denominator != 1 or not 2 <= count <= 100_000:
+        cause = "write a range as low:high:count, with low below high and a count from 2 to 100,000"
+        raise InputError(cause, place, text)
+    return [low + (high - low) * k / (count - 1) for k in range(int(count))]

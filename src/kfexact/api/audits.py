@@ -1,0 +1,124 @@
+"""Running claims: audit, check and explain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from kfexact.api import arguments
+from kfexact.api.arguments import PointLike, several
+from kfexact.claims.files import read_claim
+from kfexact.claims.model import Claim
+from kfexact.claims.tables import Table
+from kfexact.claims.text import suggest
+from kfexact.engine.results import MODES, Report, Result
+from kfexact.engine.run import Options, Progress, run
+from kfexact.errors import InputError
+from kfexact.evaluation.plans import Bounds
+from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords that `audit`, `check` and `explain` share. None stands for the default."""
+
+    at: PointLike | Iterable[PointLike] | None
+    mode: str | Iterable[str] | None
+    depth: int | None
+    symbolic_depth: int | None
+    length: int | None
+    max_n: int | None
+    jobs: int | None
+    resume: PathLike | None
+    scheduler: str | None
+    certificates: PathLike | None
+    proof_seconds: int | None
+    progress: Progress | None
+
+
+def audit(
+    files: PathLike | Sequence[PathLike] | None = None,
+    *,
+    only: str | Iterable[str] | None = None,
+    family: FamilyLike | None = None,
+    **options: Unpack[RunOptions],
+) -> Report:
+    """Give a verdict on each claim of these files, or of the paper.
+
+    >>> audit(only="prop4.2", mode="exact", depth=3)["prop4.2"].verdict
+    'checked'
+    """
+    settings, claims = read_options(options), load_claims(several(files), family)
+    return run(select(claims, several(only)), settings, claims)
+
+
+def check(
+    formula: str,
+    forall: str = "",
+    assume: str = "",
+    *,
+    where: Mapping[str, str] | None = None,
+    family: FamilyLike = "kalman",
+    **options: Unpack[RunOptions],
+) -> Report:
+    """Give a verdict on one formula. The report's only result has the id "check".
+
+    >>> check("M(w) == M(rev(w))", "w in words")[0].witness.values
+    {'w': '01', 'a': '0', 'b': '1'}
+    """
+    settings = read_options(options)
+    return run([claim_of(formula, forall, assume, where, family)], settings)
+
+
+def explain(
+    id: str,
+    files: PathLike | Sequence[PathLike] | None = None,
+    *,
+    family: FamilyLike | None = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Run one claim. Printed, the result shows its statement, place, evidence and proof."""
+    settings, claims = read_options(options), {c.id: c for c in load_claims(several(files), family)}
+    if id not in claims:
+        raise InputError(f'no claim has the id "{id}"{suggest(id, claims)}', "explain")
+    return run([claims[id]], settings, list(claims.values()))[0]
+
+
+def claim_of(
+    formula: str, forall: str, assume: str, where: Mapping[str, str] | None, family: FamilyLike
+) -> Claim:
+    table = {"id": "check", "forall": forall, "where": where, "assume": assume, "holds": formula}
+    written = {key: value for key, value in table.items() if value or key == "holds"}
+    return read_claim(Table(written, ""), load_family(family))
+
+
+def read_options(options: RunOptions) -> Options:
+    for key in options:
+        if key not in RunOptions.__annotations__:
+            raise TypeError(f'unknown keyword "{key}"{suggest(key, RunOptions.__annotations__)}')
+    asked = several(options.get("mode"))
+    for mode in asked:
+        if mode not in MODES:
+            raise InputError(f'unknown mode "{mode}": use {", ".join(MODES)}', "--mode")
+    modes = tuple(mode for mode in MODES if mode in asked or not asked)
+    given = {key: value for key, value in options.items() if value is not None}
+    limits = {k: v for k, v in given.items() if k in Bounds.__dataclass_fields__}
+    bounds = Bounds(**limits)  # type: ignore[arg-type]
+    if "symbolic_depth" not in given:
+        bounds = replace(bounds, symbolic_depth=min(bounds.depth, bounds.symbolic_depth))
+    jobs, resume, folder = options.get("jobs"), options.get("resume"), options.get("certificates")
+    if folder is not None and not Path(folder).is_dir():
+        raise InputError("this is not a folder", str(folder))
+    seconds = given.get("proof_seconds", 30 if modes == ("proof",) else 8)
+    return Options(
+        bounds,
+        modes,
+        tuple(map(arguments.point_as_text, several(options.get("at")))),
+        None if jobs is None else arguments.whole(jobs, "--jobs", 1, 4096),
+        None if resume is None else Path(resume),
+        options.get("scheduler"),
+        None if folder is None else Path(folder),
+        arguments.whole(seconds, "--proof-seconds", 0, 86_400),
+        options.get("progress"),
+    )

@@ -1,0 +1,205 @@
+"""The objects of the theorem: threshold words and the index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+
+from kfexact import words
+from kfexact.algebra import numbers
+from kfexact.algebra.enclosures import Enclosure
+from kfexact.algebra.numbers import Number
+from kfexact.api import arguments
+from kfexact.api.arguments import PointLike, Rational
+from kfexact.bandit import threshold
+from kfexact.bandit.arm import Arm, arm_of
+from kfexact.bandit.balls import COST_OPS
+from kfexact.bandit.whittle import Whittle, decimal_bounds
+from kfexact.claims import limits
+from kfexact.claims.formula import Reader
+from kfexact.claims.model import Family
+from kfexact.claims.operations import constant_value
+from kfexact.claims.terms import Kind, Term
+from kfexact.claims.text import decimal_text
+from kfexact.errors import InputError, Undefined
+from kfexact.evaluation.plain import Model, Scope
+from kfexact.loading import FamilyLike, load_family
+from kfexact.values import Value
+
+_MOST_DIGITS = 100_000
+
+
+@dataclass(frozen=True)
+class WordInterval:
+    """A word and the ends of its interval. At the limit, `word` is None and `bracket` holds the
+    words whose intervals lie below and above x; the ends are then those of the gap between."""
+
+    word: str | None
+    lower: Value
+    upper: Value
+    bracket: tuple[str, str] | None = None
+
+    @property
+    def slope(self) -> str | None:
+        return self.word and words.slope(self.word)
+
+    def _repr_latex_(self) -> str:
+        name = rf"\mathtt{{{compact(self.word)}}}" if self.word else r"\text{no word found}"
+        return rf"${name}:\ \left[{self.lower.latex()},\ {self.upper.latex()}\right]$"
+
+
+@dataclass(frozen=True)
+class Index:
+    """lower ≤ λ(x) ≤ upper, for certain. `word` is None if it passes the limit on length."""
+
+    x: Value
+    lower: Fraction
+    upper: Fraction
+    word: str | None
+
+    def _repr_latex_(self) -> str:
+        low, high = decimal_text(self.lower), decimal_text(self.upper)
+        return rf"${low} \le \lambda\left({self.x.latex()}\right) \le {high}$"
+
+
+def compact(word: str) -> str:
+    """The word with each long run as a power.
+
+    >>> compact("0" * 100 + "1")
+    '0^{100}1'
+    """
+    runs = ((letter, len(list(run))) for letter, run in groupby(word))
+    return "".join(letter * size if size < 12 else f"{letter}^{{{size}}}" for letter, size in runs)
+
+
+def arm_at(family: Family, at: PointLike | None, place: str = "--at") -> Arm:
+    model = Model.at(family, arguments.point(family, at, place))
+    try:
+        return arm_of(model.F, model.G)
+    except Undefined as error:
+        raise InputError(f"the family {family.name} has no index here: {error}", place) from None
+
+
+def discount(beta: Rational, place: str = "--beta") -> Number:
+    value = arguments.rational(beta, place)
+    if not 0 <= value < 1:
+        raise InputError("the discount must be at least 0 and below 1, or the sums diverge", place)
+    return numbers.rational(value)
+
+
+def nonnegative(value: Rational, place: str) -> Number:
+    if (number := arguments.rational(value, place)) < 0:
+        raise InputError("this cannot be negative", place)
+    return numbers.rational(number)
+
+
+def variance(x: Rational, family: Family, at: PointLike | None) -> Number:
+    """A rational, or a formula such as fix("01") that names the end of an interval."""
+    if not isinstance(x, str):
+        return nonnegative(x, "--x")
+    term = Reader(family.parameters).read(x, "--x", Kind.NUMBER)
+    try:
+        value = Scope(Model.at(family, arguments.point(family, at))).evaluate(term)
+    except Undefined as error:
+        raise InputError(f"it has no value: {error}", "--x") from None
+    if isinstance(value, Enclosure) or value is numbers.INFINITY or numbers.related(value, "<", 0):
+        raise InputError("a variance must be exact, finite and not negative", "--x")
+    return value
+
+
+def threshold_word(
+    at: PointLike | None = None,
+    x: Rational | None = None,
+    *,
+    word: str | None = None,
+    slope: str | None = None,
+    family: FamilyLike = "kalman",
+    max_length: int = limits.WORD_LETTERS,
+) -> WordInterval:
+    """The x-threshold word and its interval; or the interval of a word, or of a slope ones/zeros.
+
+    >>> found = threshold_word("a=0, b=1", 1)
+    >>> found.word, str(found.lower), str(found.upper)
+    ('01', '-1 + sqrt(3)', 'sqrt(3)')
+    """
+    if [x, word, slope].count(None) != 2:
+        raise InputError("give exactly one of --x, --word and --slope")
+    chosen = load_family(family)
+    arm, most = arm_at(chosen, at), arguments.whole(max_length, "--max-length", 1, limits.WORD_LETTERS)
+    if x is not None:
+        word, *above = threshold.threshold(arm, variance(x, chosen, at), most)
+        if above:
+            gap = threshold.interval(arm, word)[1], threshold.interval(arm, above[0])[0]
+            return WordInterval(None, Value(gap[0]), Value(gap[1]), (word, above[0]))
+    elif word is None:
+        word = _word_of_slope(str(slope), most)
+    elif set(word := word.strip()) - {"0", "1"} or not words.is_christoffel(word):
+        raise InputError("only a Christoffel word, such as 00101, has an interval", "--word", word)
+    lower, upper = threshold.interval(arm, word)
+    return WordInterval(word, Value(lower), Value(upper))
+
+
+def _word_of_slope(text: str, most: int) -> str:
+    if text.replace(" ", "") == "1/0":
+        return "1"
+    ones, zeros = arguments.rational(text, "--slope").as_integer_ratio()
+    if ones < 0 or ones + zeros > most:
+        raise InputError(f"a slope is ones/zeros, with at most {most:,} letters in all", "--slope")
+    return words.christoffel(ones, zeros)
+
+
+def _cost(text: str) -> Term:
+    reader = Reader()
+    reader.declare("x in reals", "--cost")
+    term = reader.read(text, "--cost", Kind.NUMBER)
+    for part in term.walk():
+        if part.op not in COST_OPS or (part.op == "pow" and constant_value(part.args[1]) is None):
+            raise InputError("a cost is a rational function of x, such as -1/x**2", "--cost", text)
+    return term
+
+
+def index(
+    at: PointLike | None,
+    beta: Rational,
+    x: Rational,
+    *,
+    digits: int = 15,
+    family: FamilyLike = "kalman",
+    weight: Rational = 1,
+    observation_cost: Rational = 0,
+    cost: str = "x",
+) -> Index:
+    """An enclosure of the Whittle index at x that is narrower than 10^−digits.
+
+    Each step costs `weight` times `cost`, a function of the variance, plus `observation_cost` if
+    the arm is observed.
+
+    >>> float(index("a=0, b=1/10", "0.95", "1.1", digits=3).lower)
+    0.7647
+    """
+    chosen = load_family(family)
+    arm, places = arm_at(chosen, at), arguments.whole(digits, "--digits", 0, _MOST_DIGITS) + 1
+    scale = nonnegative(weight, "--weight")
+    shift = numbers.rational(arguments.rational(observation_cost, "--observation-cost"))
+    point = variance(x, chosen, at)
+    whittle = Whittle(arm, point, discount(beta), _cost(cost))
+    spare = int(numbers.floor(scale).numerator.bit_length())
+    value = Enclosure(lambda bits: whittle.narrow(bits + spare)) * scale - shift
+    lower, upper = map(numbers.to_fraction, decimal_bounds(value, places))
+    return Index(Value(point), lower, upper, None if whittle.words[1:] else whittle.words[0])
+
+
+def find_decrease(indices: Iterable[Index]) -> tuple[Index, Index] | None:
+    """From enclosures in ascending order of x, two that are disjoint and in the wrong order.
+
+    Such a pair proves that the index is not monotone. Finding none proves nothing.
+    """
+    highest = None
+    for found in indices:
+        if highest and found.upper < highest.lower:
+            return highest, found
+        if not highest or found.lower > highest.lower:
+            highest = found
+    return None

@@ -1,0 +1,84 @@
+"""Single values: evaluate, the tree and the built-in families."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from kfexact import resources, words
+from kfexact.api import arguments
+from kfexact.api.arguments import PointLike
+from kfexact.claims.formula import Reader
+from kfexact.claims.model import Family
+from kfexact.claims.terms import Term
+from kfexact.errors import InputError, Undefined
+from kfexact.evaluation.plain import Model, Scope
+from kfexact.evaluation.products import FastModel
+from kfexact.loading import FamilyLike, load_family
+from kfexact.values import Value
+
+_DEEPEST_LISTING = 16
+_ASK_SIGNS = ("compare", "abs", "min", "max", "sqrt", "fix", "itinerary")
+
+
+@dataclass(frozen=True)
+class TreeWord:
+    """A Christoffel word, its slope as ones/zeros, and its place in the tree."""
+
+    word: str
+    slope: str
+    depth: int
+    path: str
+
+
+def tree(depth: int) -> list[TreeWord]:
+    """The Christoffel tree to this depth, breadth first.
+
+    >>> [node.word for node in tree(1)]
+    ['01', '001', '011']
+    """
+    nodes = words.breadth_first(arguments.whole(depth, "--depth", 0, _DEEPEST_LISTING))
+    return [TreeWord(node.word, node.slope, node.depth, node.path) for node in nodes]
+
+
+def list_families() -> list[Family]:
+    """The built-in families, the paper's first."""
+    return [load_family(name) for name in resources.family_files()]
+
+
+def evaluate(
+    formula: str,
+    at: PointLike | None = None,
+    *,
+    family: FamilyLike = "kalman",
+    where: Mapping[str, str] | None = None,
+    factor: bool = False,
+) -> Value:
+    """The exact value of a formula at a point; or without one, in the parameters.
+
+    Raises Undecided if the value depends on a sign that varies with the parameters.
+
+    >>> str(evaluate('tr(M("01"))', "a=1/3, b=2")), str(evaluate('tr(M("01"))'))
+    ('22/3', 'a*b + 2*a + 2*b + 2')
+    """
+    chosen = load_family(family)
+    reader = Reader(chosen.parameters)
+    reader.define(where or {}, "where")
+    term = reader.read(formula, "formula")
+    try:
+        if at is None and chosen.parameters:
+            return _in_parameters(term, chosen, factor)
+        parameters = Model.at(chosen, arguments.point(chosen, at)).parameters
+        return Value(Scope(FastModel(chosen, parameters)).evaluate(term))
+    except Undefined as error:
+        raise InputError(f"it has no value: {error}", "formula") from None
+
+
+def _in_parameters(term: Term, family: Family, factor: bool) -> Value:
+    from kfexact.algebra.polynomials import show_in_factors
+    from kfexact.evaluation.generic import ParameterField
+
+    field = ParameterField(family, generic=not any(part.op in _ASK_SIGNS for part in term.walk()))
+    parameters = {name: field.generator(name) for name in family.parameters}
+    value = Scope(FastModel(family, parameters, field)).evaluate(term)
+    return Value(show_in_factors(value) if factor else value)

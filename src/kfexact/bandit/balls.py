@@ -1,0 +1,70 @@
+"""The border between exact numbers and FLINT's balls, and the maps and costs on balls."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb, ctx, fmpq
+from gmpy2 import mpq, mpz
+
+from kfexact.algebra.enclosures import Interval, interval
+from kfexact.algebra.matrices import Matrix
+from kfexact.algebra.numbers import Extended, Number
+from kfexact.claims.operations import constant_value
+from kfexact.claims.terms import Term
+
+Ball = Any
+OnBalls = Callable[[Ball], Ball]
+_ARITHMETIC: dict[str, Callable[..., Ball]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "neg": operator.neg,
+    "mul": operator.mul,
+    "div": operator.truediv,
+}
+COST_OPS = (*_ARITHMETIC, "pow", "const", "var")
+
+
+def ball(value: Number) -> Ball:
+    """A ball around the value, at the working precision."""
+    if isinstance(value, Extended):
+        low, high = interval(value, ctx.prec + value.bits())
+        return ball(low).union(ball(high))
+    return arb(fmpq(int(value.numerator), int(value.denominator)))
+
+
+def ends(value: Ball) -> Interval:
+    """The exact ends of a finite ball."""
+
+    def exact(point: Ball) -> Number:
+        mantissa, exponent = map(int, point.man_exp())
+        return mpq(mpz(mantissa) << max(exponent, 0), mpz(1) << max(-exponent, 0))
+
+    middle, radius = exact(value.mid()), exact(value.rad())
+    return middle - radius, middle + radius
+
+
+def moebius(matrix: Matrix) -> OnBalls:
+    """The map, written so that x occurs once: then the radius shrinks as the map contracts."""
+    e, f, g, h = matrix
+    if g == 0:
+        slope, shift = ball(mpq(e, h)), ball(mpq(f, h))
+        return lambda x: slope * x + shift
+    limit, pull, pole = ball(mpq(e, g)), ball(mpq(matrix.det(), g * g)), ball(mpq(h, g))
+    return lambda x: limit - pull / (x + pole)
+
+
+def on_balls(cost: Term) -> OnBalls:
+    """A rational function of one variable. At or near a pole it gives a ball that is not finite."""
+    if cost.op == "var":
+        return lambda x: x
+    if (value := constant_value(cost)) is not None:
+        fixed = ball(value)
+        return lambda x: fixed
+    parts = [on_balls(arg) for arg in cost.args]
+    if cost.op == "pow":
+        exponent = int(constant_value(cost.args[1]) or 0)
+        return lambda x: parts[0](x) ** exponent
+    return lambda x: _ARITHMETIC[cost.op](*(part(x) for part in parts))

@@ -1,0 +1,82 @@
+"""The functions threshold, itinerary, index and discounted of the formula language."""
+
+from __future__ import annotations
+
+from flint import ctx
+
+from kfexact.algebra import numbers
+from kfexact.algebra.enclosures import Enclosure, Interval
+from kfexact.algebra.matrices import Matrix
+from kfexact.algebra.numbers import INFINITY, ONE, ZERO, Extended, Number
+from kfexact.algebra.surds import Surd
+from kfexact.bandit import orbits
+from kfexact.bandit import threshold as descent
+from kfexact.bandit.arm import arm_of
+from kfexact.bandit.balls import ball, ends
+from kfexact.bandit.whittle import Whittle
+from kfexact.errors import Undecided, Undefined
+
+_MOST_EXACT_STEPS = 20_000
+
+
+def _variance(x: Number) -> Number:
+    if x is INFINITY or numbers.related(x, "<", ZERO):
+        raise Undefined("a variance must be finite and not negative")
+    if isinstance(x, Extended) and not isinstance(x, Surd):
+        raise Undecided("this needs an exact variance")
+    return x
+
+
+def _discount(beta: Number) -> Number:
+    if isinstance(beta, Extended):
+        raise Undecided("this needs a rational discount")
+    if not 0 <= beta < 1:
+        raise Undefined("the discount must be at least 0 and below 1")
+    return beta
+
+
+def threshold(F: Matrix, G: Matrix, x: Number) -> str:
+    word, *other = descent.threshold(arm_of(F, G), _variance(x))
+    if other:
+        raise Undecided("the threshold word passes the limit on length")
+    return word
+
+
+def itinerary(F: Matrix, G: Matrix, x: Number, count: Number) -> str:
+    """The actions u_1 … u_n after an observation at x, by plain simulation."""
+    if (steps := numbers.whole(count)) < 0:
+        raise Undefined("a word cannot have a negative length")
+    if steps > _MOST_EXACT_STEPS:
+        raise Undecided(f"an itinerary passes the limit of {_MOST_EXACT_STEPS:,} steps")
+    point, letters = x, ["1"]
+    for _ in range(steps):
+        point = (G if letters[-1] == "1" else F).apply(point)
+        letters.append("1" if numbers.related(point, ">=", x) else "0")
+    return "".join(letters[1:])
+
+
+def index(F: Matrix, G: Matrix, x: Number, beta: Number) -> Number:
+    whittle = Whittle(arm_of(F, G), _variance(x), _discount(beta))
+    return Enclosure(whittle.narrow) if beta else ZERO
+
+
+def discounted(F: Matrix, G: Matrix, prefix: str, period: str, x: Number, beta: Number) -> Number:
+    """The supplement's S(w, x) for w = prefix·period^ω. With an empty period it is exact."""
+    if not period:
+        total, weight = ZERO, ONE
+        for position in range(len(prefix)):
+            x = (G if prefix[position - 1] == "1" else F).apply(x) if position else x
+            total, weight = total + weight * x, weight * beta
+        return total
+    arm, x, beta = arm_of(F, G), _variance(x), _discount(beta)
+    spare = 40 + 2 * numbers.floor(1 / (1 - beta)).numerator.bit_length()
+
+    def narrow(bits: int) -> Interval:
+        with ctx.workprec(bits + 2 * spare):
+            later = orbits.periodic_sum(arm, x, prefix, period, ball(beta), lambda y: y, bits + spare)
+            total = ball(x) + ball(beta) * later
+            if not total.is_finite():
+                raise Undecided("the sum cannot be enclosed at this precision")
+            return ends(total)
+
+    return Enclosure(narrow)

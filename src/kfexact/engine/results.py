@@ -1,0 +1,140 @@
+"""What a run has established about each claim."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from kfexact.claims.model import Claim, Point
+from kfexact.engine.witnesses import Witness
+from kfexact.evaluation.cases import FAILURES
+from kfexact.evaluation.plans import Bounds
+
+if TYPE_CHECKING:
+    from kfexact.loading import PathLike
+
+PASSES = ("proved", "symbolic", "checked")
+VERDICTS = (*PASSES, *FAILURES, "unknown", "skipped")
+MODES = ("exact", "symbolic", "proof")
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What one mode did. `outcome` is "held", "failed" or "open"; `text` says on what, or why."""
+
+    outcome: str
+    cases: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one claim, and the evidence for it."""
+
+    _claim: Claim = field(repr=False)
+    verdict: str
+    cases: int = 0
+    coverage: dict[str, Coverage] = field(default_factory=dict)
+    reason: str = ""
+    """Why the verdict is `unknown` or `skipped`."""
+    witness: Witness | None = None
+    outline: tuple[str, ...] = ()
+    """The proof, in a few sentences."""
+
+    @property
+    def id(self) -> str:
+        return self._claim.id
+
+    @property
+    def title(self) -> str:
+        return self._claim.title
+
+    @property
+    def expect(self) -> str:
+        return self._claim.expect
+
+    @property
+    def unexpected(self) -> bool:
+        """Whether the verdict goes against the expectation. `unknown` and `skipped` never do."""
+        found = "holds" if self.verdict in PASSES else self.verdict
+        return self.verdict not in ("unknown", "skipped") and found != self.expect
+
+    @property
+    def erratum(self) -> bool:
+        """Whether the claim was expected to fail, and did so."""
+        return self.verdict in FAILURES and not self.unexpected
+
+    def __str__(self) -> str:
+        from kfexact.report.plain import result_text
+
+        return result_text(self)
+
+    def _repr_markdown_(self) -> str:
+        from kfexact.report.markdown import result_markdown
+
+        return result_markdown(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The results of a run. Iterate over it, or look a result up by id: report["prop4.2"]."""
+
+    results: tuple[Result, ...]
+    _bounds: Bounds
+    _modes: tuple[str, ...]
+    _points: dict[str, tuple[Point, ...]]
+    """The rational points of each claim, by id."""
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, key: str | int) -> Result:
+        return self.results[key] if isinstance(key, int) else {r.id: r for r in self}[key]
+
+    @property
+    def exit_status(self) -> int:
+        """0 if all is as expected; 1 if a claim is not; else 3 if one is `unknown`."""
+        if any(result.unexpected for result in self):
+            return 1
+        return 3 if any(result.verdict == "unknown" for result in self) else 0
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many claims have each verdict that occurs."""
+        found = Counter(result.verdict for result in self)
+        return {verdict: found[verdict] for verdict in VERDICTS if found[verdict]}
+
+    def to_json(self) -> dict[str, Any]:
+        from kfexact.report.data import report_data
+
+        return report_data(self)
+
+    def to_markdown(self) -> str:
+        from kfexact.report.markdown import report_markdown
+
+        return report_markdown(self)
+
+    def to_html(self) -> str:
+        from kfexact.report.page import report_page
+
+        return report_page(self)
+
+    def write(self, path: PathLike) -> None:
+        """Write a .json, .md or .html file, atomically."""
+        from kfexact.report.files import write_report
+
+        write_report(self, Path(path))
+
+    def __repr__(self) -> str:
+        return f"<Report: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"
+
+    def _repr_markdown_(self) -> str:
+        from kfexact.report.markdown import overview_markdown
+
+        return overview_markdown(self)

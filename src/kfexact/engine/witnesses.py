@@ -1,0 +1,144 @@
+"""Confirms a counterexample letter by letter, and finds the part of the formula that fails."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from kfexact import words
+from kfexact.algebra.numbers import Extended
+from kfexact.claims.show import show
+from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.errors import InternalError, KfexactError, Undefined
+from kfexact.evaluation.cases import FAILURES, Case
+from kfexact.evaluation.plain import BANDIT_OPS, Scope
+from kfexact.evaluation.products import FastModel
+from kfexact.values import Value
+
+_MOST_RESIDUAL_LETTERS = 60
+_LONGEST_RESIDUAL = 4_000
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A case that meets every hypothesis, and in which the claim is false or has no value."""
+
+    values: dict[str, str]
+    """Each variable and parameter, as exact text."""
+    failing: str
+    """The part of the formula that is false, or that has no value."""
+    inner: dict[str, str]
+    """The values of the loop variables in that part."""
+    left: Value | None
+    right: Value | None
+    cause: str
+    """Why the part has no value; "" if it is false."""
+    _case: Case = field(repr=False, compare=False)
+    _term: Term = field(repr=False, compare=False)
+    _scope: Scope = field(repr=False, compare=False)
+
+    @cached_property
+    def _node(self) -> words.Node | None:
+        for variable in self._case.claim.variables:
+            domain, word = variable.domain.value, self.values[variable.name]
+            if domain in ("christoffel", "words", "central", "palindromes"):
+                return words.locate(word if domain in ("christoffel", "words") else f"0{word}1")
+        return None
+
+    @property
+    def word(self) -> str | None:
+        """The Christoffel word that the first word variable is, or is the central word of."""
+        return self._node.word if self._node else None
+
+    @property
+    def slope(self) -> str | None:
+        return self._node.slope if self._node else None
+
+    @property
+    def path(self) -> str | None:
+        """The way from the root of the tree to `word`, in L and R."""
+        return self._node.path if self._node else None
+
+    @cached_property
+    def residual(self) -> Value | None:
+        """Left minus right at these words and counts, factored, in the parameters and reals."""
+        return _residual(self._case, self._term, self._scope) if self.left is not None else None
+
+    @cached_property
+    def script(self) -> str:
+        """A stand-alone Python program that confirms the witness, using only `fractions`."""
+        from kfexact.report.script import script_for
+
+        return script_for(self)
+
+
+def confirm(case: Case) -> tuple[str, Witness]:
+    """The verdict that the case earns from the plain evaluator, and its explanation."""
+    if (found := case.outcome()) not in FAILURES:
+        raise InternalError(f"the witness for {case.claim.id} was not confirmed: {case.texts()}")
+    term, scope = _culprit(case.claim.holds, case.scope())
+    inner = {name: str(value) for name, value in scope.bindings().items() if name not in case.values}
+    left = right = None
+    cause = ""
+    try:
+        scope.evaluate(term)
+        comparison = term.args[0] if term.op == "not" else term
+        if comparison.op == "compare":
+            left, right = (Value(scope.evaluate(side)) for side in comparison.args)
+    except Undefined as error:
+        cause = str(error)
+    return found, Witness(case.texts(), show(term), inner, left, right, cause, case, term, scope)
+
+
+def _state(term: Term, scope: Scope) -> bool | None:
+    """False if the term is false, None if it has no value, and otherwise True."""
+    try:
+        return scope.evaluate(term) is not False
+    except Undefined:
+        return None
+
+
+def _culprit(term: Term, scope: Scope) -> tuple[Term, Scope]:
+    """The smallest part that fails as the whole does."""
+    state = _state(term, scope)
+    if term.op == "if" and (choice := _state(term.args[0], scope)) is not None:
+        parts = [(term.args[1 if choice else 2], scope)]
+    elif term.op in BINDERS and _state(term.args[0].args[-1], scope) is not None:
+        members = scope.members(term.args[0]) if term.op == "all" or state is None else ()
+        parts = [(term.args[1], scope.bind(term.value, member)) for member in members]
+    elif state is None or term.op == "and":
+        parts = [(arg, scope) for arg in term.args if arg.kind is not Kind.DOMAIN]
+    elif term.label and term.label[0] == "implies" and term.op == "or":
+        parts = [(term.args[1], scope)]
+    else:
+        parts = []
+    for part, inner in parts:
+        if _state(part, inner) is state:
+            return _culprit(part, inner)
+    return term, scope
+
+
+def _residual(case: Case, term: Term, scope: Scope) -> Value | None:
+    from kfexact.algebra.polynomials import PointField, show_in_factors
+
+    left, right = (term.args[0] if term.op == "not" else term).args
+    parts = list(term.walk())
+    if left.kind is Kind.WORD or any(part.op in (*BANDIT_OPS, "fix", "sqrt") for part in parts):
+        return None
+    reals = [v.name for v in case.claim.variables if v.kind is Kind.NUMBER]
+    point = {**case.parameters, **{name: case.values[name] for name in reals}}
+    if any(isinstance(value, Extended) for value in point.values()):
+        return None
+    field = PointField(point)
+    general = {name: field.generator(name) for name in point}
+    try:
+        multiplied = (p.args[0] for p in parts if p.op in ("M", "S", "phi") and p.free <= term.free)
+        if any(len(scope.evaluate(word)) > _MOST_RESIDUAL_LETTERS for word in multiplied):
+            return None
+        bound = {**scope.bindings(), **{name: general[name] for name in reals}}
+        symbolic = Scope(FastModel(case.claim.family, general, field)).bind_all(bound)
+        difference = symbolic.evaluate(left) - symbolic.evaluate(right)
+    except KfexactError:
+        return None
+    residual = Value(show_in_factors(difference))
+    return residual if len(str(residual)) <= _LONGEST_RESIDUAL else None
