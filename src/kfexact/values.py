@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from typing import Any
 
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import Array, Matrix
 from kfexact.algebra.numbers import Extended
+from kfexact.algebra.surds import Surd, bracket
+from kfexact.claims.text import decimal_text
 
 _MOST_SHOWN = 64
 
@@ -18,7 +21,6 @@ def shorten(text: str, most: int = _MOST_SHOWN) -> str:
     >>> shorten("1" * 100 + "/3", 20)
     '11111111…[100 digits]…11111111/3'
     """
-    import re
 
     def cut(run: re.Match[str]) -> str:
         return f"{run[0][:8]}…[{len(run[0]):,} digits]…{run[0][-8:]}"
@@ -81,6 +83,13 @@ class Value:
         if not isinstance(self._content, bool):
             raise TypeError("only a statement is true or false: compare the value with something")
         return self._content
+
+    def approximation(self) -> str:
+        """For showing beside an irrational number: its first decimals in brackets. Else ""."""
+        if not isinstance(self._content, Surd) or isinstance(self._content.d, Extended):
+            return ""
+        low, _ = bracket(self._content, self._content.bits() + 60)
+        return f"  ({decimal_text(numbers.to_fraction(low), 12)}…)"
 
     def latex(self) -> str:
         """LaTeX without dollar signs. Very long numbers are shortened."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from kfexact.algebra import numbers
 from kfexact.algebra.numbers import Extended, Number, Signs
 from kfexact.algebra.surds import bracket
+from kfexact.claims.text import decimal_text
 from kfexact.errors import Undecided
 
 Interval = tuple[Number, Number]
@@ -79,9 +81,8 @@ class Enclosure(Extended):
         return sympy.Interval(*map(numbers.to_sympy, self.narrow(PRECISIONS[1])))
 
     def __str__(self) -> str:
-        low, high = self.narrow(PRECISIONS[1])
-        unit = 10**30
-        return f"[{numbers.floor(low * unit) / unit}, {-numbers.floor(-high * unit) / unit}]"
+        low, high = map(numbers.to_fraction, self.narrow(PRECISIONS[1]))
+        return f"[{decimal_text(low, 30)}, {decimal_text(high + Fraction(1, 10**30), 30)}]"
 
 
 def interval(value: Number, precision: int) -> Interval:

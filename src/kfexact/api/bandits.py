@@ -127,7 +127,10 @@ def threshold_word(
     if [x, word, slope].count(None) != 2:
         raise InputError("give exactly one of --x, --word and --slope")
     chosen = load_family(family)
-    arm, most = arm_at(chosen, at), arguments.whole(max_length, "--max-length", 1, limits.WORD_LETTERS)
+    arm, most = (
+        arm_at(chosen, at),
+        arguments.whole(max_length, "--max-length", 1, limits.WORD_LETTERS),
+    )
     if x is not None:
         word, *above = threshold.threshold(arm, variance(x, chosen, at), most)
         if above:

@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
 KINDS = ("orbits", "tree", "fixed-points", "staircase", "index")
 # Weak observations spread the intervals out, so that many of them can be seen.
-_SHOWCASE = {"kalman": "a=1/50, b=1/5", "ar1": "r=9/10, a=0, b=1/5", "gap": "s0=4/5, s1=4/5, c1=0, c0=1"}
+_SHOWCASE = {
+    "kalman": "a=1/50, b=1/5",
+    "ar1": "r=9/10, a=0, b=1/5",
+    "gap": "s0=4/5, s1=4/5, c1=0, c0=1",
+}
 
 
 def plot(
@@ -38,7 +42,9 @@ def plot(
     `kind` is "orbits", "tree", "fixed-points", "staircase" or "index". Floats only place the ink.
     """
     if kind not in KINDS:
-        raise InputError(f'unknown figure "{kind}"{suggest(kind, KINDS) or ": use " + ", ".join(KINDS)}', "plot")
+        raise InputError(
+            f'unknown figure "{kind}"{suggest(kind, KINDS) or ": use " + ", ".join(KINDS)}', "plot"
+        )
     if out is not None:
         require_picture(out)
     default, most = {"tree": (3, 5), "fixed-points": (5, 9)}.get(kind, (7, 10))
@@ -54,7 +60,11 @@ def plot(
         figure = figures.orbits(arm, None if x is None else variance(x, chosen, at), label)
     elif kind == "index":
         rate = discount(beta)
-        figure = figures.index(arm, rate, levels, f"{label}, β = {number_text(numbers.to_fraction(rate))}")
+        figure = figures.index(
+            arm, rate, levels, f"{label}, β = {number_text(numbers.to_fraction(rate))}"
+        )
     else:
-        figure = (figures.staircase if kind == "staircase" else figures.fixed_points)(arm, levels, label)
+        figure = (figures.staircase if kind == "staircase" else figures.fixed_points)(
+            arm, levels, label
+        )
     return saved(figure, out)

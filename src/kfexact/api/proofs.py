@@ -47,7 +47,10 @@ def prove(
     require_writable(folder / "certificate.json")
     statuses = []
     for claims in groups:
-        proofs, saved = Proofs(claims[0].family, _beside(files, family), None, seconds, fresh=not files), set[Claim]()
+        proofs, saved = (
+            Proofs(claims[0].family, _beside(files, family), None, seconds, fresh=not files),
+            set[Claim](),
+        )
         for claim in claims:
             statuses.append(_status(claim, proofs.establish(claim, search=True)))
             # The lemmas are written too, so that the folder stands on its own.
@@ -56,7 +59,9 @@ def prove(
                     saved.add(lemma)
                     path = files_of.path_for(folder, lemma)
                     _make_folder(path.parent)
-                    write_atomically(path, files_of.text_of(proofs.attempts[lemma].certificate) + "\n")
+                    write_atomically(
+                        path, files_of.text_of(proofs.attempts[lemma].certificate) + "\n"
+                    )
     return statuses
 
 
@@ -77,7 +82,9 @@ def verify(
         raise InputError("this is not a folder", str(folder))
     statuses = []
     for claims in _groups(several(files), several(only), family, every=False, folder=folder):
-        proofs = Proofs(claims[0].family, _beside(files, family), folder, 0, fresh=bool(folder) and not files)
+        proofs = Proofs(
+            claims[0].family, _beside(files, family), folder, 0, fresh=bool(folder) and not files
+        )
         statuses += [_status(claim, proofs.establish(claim, search=False)) for claim in claims]
     if not statuses:
         raise InputError("there is no certificate to check: write some with kfexact prove")
@@ -85,7 +92,11 @@ def verify(
 
 
 def _groups(
-    files: list[PathLike], only: list[str], family: FamilyLike | None, every: bool, folder: Path | None = None
+    files: list[PathLike],
+    only: list[str],
+    family: FamilyLike | None,
+    every: bool,
+    folder: Path | None = None,
 ) -> Iterator[list[Claim]]:
     """The claims to be proved, one family at a time."""
     if files or every or only:

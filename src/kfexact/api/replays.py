@@ -37,7 +37,9 @@ def replay(report: PathLike | Mapping[str, Any]) -> list[Replay]:
         raise InputError(f"this kfexact reads reports of format {FORMAT} only", place)
     whole = Table(data, place)
     families = whole.tables("families")
-    failed = [e for e in whole.tables("claims") if e.text("verdict") in FAILURES or "witness" in e.data]
+    failed = [
+        e for e in whole.tables("claims") if e.text("verdict") in FAILURES or "witness" in e.data
+    ]
     return [_replay(entry, families) for entry in failed]
 
 

@@ -33,7 +33,9 @@ def schedule(arms: PathLike, steps: int, *, observe: int | None = None) -> dict[
     if not sites or len({site.name for site in sites}) < len(sites):
         raise InputError("start each arm with [[arm]], and give no two the same name", file.origin)
     count = file.data.get("observe", 1) if observe is None else observe
-    count = arguments.whole(count, file.place("observe") if observe is None else "--observe", 0, len(sites))
+    count = arguments.whole(
+        count, file.place("observe") if observe is None else "--observe", 0, len(sites)
+    )
     horizon = arguments.whole(steps, "--steps", 1, _MOST_STEPS)
     return {policy: follow(policy, sites, beta, count, horizon) for policy in POLICIES}
 

@@ -36,6 +36,12 @@ class Cell:
     verdict: str
     witness: dict[str, str] | None
 
+    @property
+    def found(self) -> str:
+        """The witness's variables, as text."""
+        values = (self.witness or {}).items()
+        return "; ".join(f"{k}={v or 'ε'}" for k, v in values if k not in self.point)
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -49,10 +55,11 @@ class Sweep:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["claim", *self.cells[0].point, "verdict", "witness"])
         for cell in self.cells:
-            shown = "; ".join(f"{k}={v}" for k, v in (cell.witness or {}).items() if k not in cell.point)
             # A spreadsheet would run an id that starts like a formula.
             name = "'" * cell.id.startswith(("=", "+", "-", "@")) + cell.id
-            writer.writerow([name, *map(number_text, cell.point.values()), cell.verdict, shown])
+            writer.writerow(
+                [name, *map(number_text, cell.point.values()), cell.verdict, cell.found]
+            )
         return text.getvalue()
 
     def figure(self, out: PathLike | None = None) -> Figure:
@@ -99,7 +106,9 @@ def sweep(
     for done, varied in enumerate(grid):
         text = ", ".join(filter(None, [point_text(varied), fixed]))
         point = dict(read_point(text, chosen.parameters, "--vary and --at"))
-        options = read_options({"mode": "exact", "at": text, "depth": depth, "length": length, "max_n": max_n})
+        options = read_options(
+            {"mode": "exact", "at": text, "depth": depth, "length": length, "max_n": max_n}
+        )
         if Scope(Model.at(chosen, point)).meets(chosen.assume):
             results = run(claims, options)
             cells += [Cell(r.id, point, r.verdict, r.witness and r.witness.values) for r in results]

@@ -73,7 +73,9 @@ def discounted(F: Matrix, G: Matrix, prefix: str, period: str, x: Number, beta: 
 
     def narrow(bits: int) -> Interval:
         with ctx.workprec(bits + 2 * spare):
-            later = orbits.periodic_sum(arm, x, prefix, period, ball(beta), lambda y: y, bits + spare)
+            later = orbits.periodic_sum(
+                arm, x, prefix, period, ball(beta), lambda y: y, bits + spare
+            )
             total = ball(x) + ball(beta) * later
             if not total.is_finite():
                 raise Undecided("the sum cannot be enclosed at this precision")

@@ -52,7 +52,9 @@ def follow(policy: str, sites: Sequence[Site], beta: Number, observed: int, step
         if policy == "round-robin":
             chosen = {(step * observed + k) % len(sites) for k in range(observed)}
         else:
-            values = [priority(s.arm, x, s.weight, s.cost) for s, x in zip(sites, variances, strict=True)]
+            values = [
+                priority(s.arm, x, s.weight, s.cost) for s, x in zip(sites, variances, strict=True)
+            ]
             chosen, tied = _highest(values, observed)
             ties += [step] * tied
         actions.append(tuple(sites[i].name for i in sorted(chosen)))

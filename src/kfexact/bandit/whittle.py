@@ -57,7 +57,9 @@ class Whittle:
         if not by_cycle and horizon > orbits.MOST_STEPS:
             raise Undecided("the threshold word is too long for a discount so near 1")
         sums = (
-            self._cycle_sums(first, beta, bits) if by_cycle else self._cut_sums(first, beta, int(horizon))
+            self._cycle_sums(first, beta, bits)
+            if by_cycle
+            else self._cut_sums(first, beta, int(horizon))
             for first in "01"
         )
         (passive_cost, passive_count), (active_cost, active_count) = sums

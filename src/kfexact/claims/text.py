@@ -80,7 +80,9 @@ def read_json(path: Path, limit: int) -> Any:
 
     text = read_text(path, limit)
     try:
-        return json.loads(text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact)
+        return json.loads(
+            text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact
+        )
     except (ValueError, RecursionError) as error:
         cause = "brackets nest too deeply" if isinstance(error, RecursionError) else error
         raise InputError(f"not valid JSON: {cause}", str(path)) from None

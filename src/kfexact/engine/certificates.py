@@ -43,7 +43,9 @@ def text_of(value: Any, indent: str = "") -> str:
     inner = indent + " "
     if isinstance(value, list):
         return "[\n" + ",\n".join(inner + text_of(v, inner) for v in value) + f"\n{indent}]"
-    pairs = (f"{inner}{json.dumps(k, ensure_ascii=False)}: {text_of(v, inner)}" for k, v in value.items())
+    pairs = (
+        f"{inner}{json.dumps(k, ensure_ascii=False)}: {text_of(v, inner)}" for k, v in value.items()
+    )
     return "{\n" + ",\n".join(pairs) + f"\n{indent}}}"
 
 
@@ -54,13 +56,17 @@ def _steps(part: Any) -> Iterator[dict[str, Any]]:
         part = pending.pop()
         if isinstance(part, dict):
             yield part
-        pending += reversed([*part.values()] if isinstance(part, dict) else part if isinstance(part, list) else [])
+        pending += reversed(
+            [*part.values()] if isinstance(part, dict) else part if isinstance(part, list) else []
+        )
 
 
 def cited(certificate: Any) -> list[str]:
     """The ids of the lemmas that the certificate names."""
     found = (step.get(key) for step in _steps(certificate) for key in ("use", "palindromic"))
-    return list(dict.fromkeys(name for name in found if isinstance(name, str) and name != HYPOTHESIS))
+    return list(
+        dict.fromkeys(name for name in found if isinstance(name, str) and name != HYPOTHESIS)
+    )
 
 
 def outline(certificate: dict[str, Any]) -> tuple[str, ...]:
@@ -83,7 +89,11 @@ def outline(certificate: dict[str, Any]) -> tuple[str, ...]:
         steps = list(_steps(proof))
         uses = [_use(step) for step in steps if "use" in step and "as" in step]
         sums = sum("sum" in step for step in steps)
-        how = f"{sums} polynomial {'identity' if sums == 1 else 'identities'}" if sums else "both sides expand"
+        how = (
+            f"{sums} polynomial {'identity' if sums == 1 else 'identities'}"
+            if sums
+            else "both sides expand"
+        )
         how += " alike" * (not sums)
         lines.append(f"{label}: {how}" + (f", using {', '.join(uses)}." if uses else "."))
     return tuple(lines)

@@ -38,7 +38,9 @@ def paper_claims(family: Family) -> dict[str, Claim]:
 @cache
 def shipped(name: str) -> list[Claim]:
     """The paper's claims that ship with a certificate for this built-in family."""
-    claims = paper_claims(load_family(name)).values() if (resources.CERTIFICATES / name).is_dir() else ()
+    claims = (
+        paper_claims(load_family(name)).values() if (resources.CERTIFICATES / name).is_dir() else ()
+    )
     return [c for c in claims if certificates.path_for(resources.CERTIFICATES, c).is_file()]
 
 
@@ -49,7 +51,12 @@ class Proofs:
     """
 
     def __init__(
-        self, family: Family, claims: Sequence[Claim], folder: Path | None, seconds: float, fresh: bool = False
+        self,
+        family: Family,
+        claims: Sequence[Claim],
+        folder: Path | None,
+        seconds: float,
+        fresh: bool = False,
     ) -> None:
         self._family = family
         self._own = {c.id: c for c in claims if c.family == family and not c.skip}
@@ -89,7 +96,9 @@ class Proofs:
             if claim not in self.attempts:
                 path = self._stored(claim)
                 missing = Attempt(MISSING, "no certificate is stored")
-                self.attempts[claim] = self._submit(claim, certificates.read(path)) if path else missing
+                self.attempts[claim] = (
+                    self._submit(claim, certificates.read(path)) if path else missing
+                )
             if search and self.attempts[claim].outcome == MISSING and claim not in self._searched:
                 self._searched.add(claim)
                 self.attempts[claim] = self._search(claim)
@@ -137,7 +146,9 @@ class Proofs:
             if self.establish(lemma, search=True).outcome != PROVED:
                 return Attempt(MISSING, f"its lemma {name} is not proved")
         named = (self._lemma(name, claim) for name in dict.fromkeys([*self._paper, *self._own]))
-        known = [c for c in named if c and c not in self._open and (self.proves(c) or self._stored(c))]
+        known = [
+            c for c in named if c and c not in self._open and (self.proves(c) or self._stored(c))
+        ]
         palindromic = next((lemma.id for lemma in known if says_palindromic(lemma)), "")
         lemmas = {
             c.id: Lemma(statement_of(c, bool(palindromic)), c.proof.get("basic") is True)

@@ -61,7 +61,9 @@ def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ())
     _run_shards(divide(works), gathered, options)
     if "proof" in options.modes:
         _seek_proofs(active, beside or claims, options)
-    results = (conclude(evidence, options.modes, bool(options.at)) for evidence in gathered.values())
+    results = (
+        conclude(evidence, options.modes, bool(options.at)) for evidence in gathered.values()
+    )
     chosen = {claim.id: points[claim.family] for claim in claims}
     return Report(tuple(results), options.bounds, options.modes, chosen)
 
@@ -114,7 +116,9 @@ def _run_shards(shards: Sequence[Shard], gathered: dict[str, Evidence], options:
         report_progress = options.progress or (lambda done, total: None)
         report_progress(done, total)
         fresh = stack.enter_context(closing(execute(todo, options.jobs, options.scheduler)))
-        for shard, records in chain(((waiting[name], found) for name, found in stored.items()), fresh):
+        for shard, records in chain(
+            ((waiting[name], found) for name, found in stored.items()), fresh
+        ):
             del waiting[shard.name]
             for work in shard.works:
                 claim = work.plan.claim

@@ -76,7 +76,9 @@ def _coverage(work: Work, tally: Tally) -> Coverage:
     return Coverage("held", tally.cases, scope or "its one case")
 
 
-def _refutation(evidence: Evidence, cases: int, coverage: dict[str, Coverage], pinned: bool) -> Result:
+def _refutation(
+    evidence: Evidence, cases: int, coverage: dict[str, Coverage], pinned: bool
+) -> Result:
     claim = evidence.claim
     failures = {mode: tally.failure for mode, tally in evidence.tallies.items() if tally.failure}
     if evidence.outline:

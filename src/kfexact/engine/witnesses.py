@@ -77,7 +77,9 @@ def confirm(case: Case) -> tuple[str, Witness]:
     if (found := case.outcome()) not in FAILURES:
         raise InternalError(f"the witness for {case.claim.id} was not confirmed: {case.texts()}")
     term, scope = _culprit(case.claim.holds, case.scope())
-    inner = {name: str(value) for name, value in scope.bindings().items() if name not in case.values}
+    inner = {
+        name: str(value) for name, value in scope.bindings().items() if name not in case.values
+    }
     left = right = None
     cause = ""
     try:

@@ -48,7 +48,9 @@ class Fact:
         )
 
 
-def rows_of(goal: Table, columns: Sequence[Table]) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
+def rows_of(
+    goal: Table, columns: Sequence[Table]
+) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
     rows: dict[Exponents, dict[int, Fraction]] = defaultdict(dict, {m: {} for m in goal})
     for j, column in enumerate(columns):
         for monomial, coefficient in column.items():
@@ -59,7 +61,9 @@ def rows_of(goal: Table, columns: Sequence[Table]) -> dict[Exponents, tuple[dict
 class Cone:
     """`inverses` maps the position of recip(r) to that of r, for each positive symbol r."""
 
-    def __init__(self, ring: Ring, facts: Sequence[Fact], inverses: Mapping[int, int], clock: Clock) -> None:
+    def __init__(
+        self, ring: Ring, facts: Sequence[Fact], inverses: Mapping[int, int], clock: Clock
+    ) -> None:
         self._ring, self._inverses, self._clock = ring, inverses, clock
         self._images = list(ring.variables)
         self.slack: dict[int, Fact] = {}
@@ -86,13 +90,19 @@ class Cone:
                 tighter = c > 0 and bool(offset) and self._evident(Fact(offset))
                 if (i in frozen and (offset or c != 1)) or (i in self.slack and not tighter):
                     continue
-                change = [*self._ring.variables[:i], (x + offset) / c, *self._ring.variables[i + 1 :]]
+                change = [
+                    *self._ring.variables[:i],
+                    (x + offset) / c,
+                    *self._ring.variables[i + 1 :],
+                ]
                 self.slack[i] = fact
                 if not offset and c == 1:
                     self._facts = [other for other in self._facts if other is not fact]
                     return True
                 self._images = [image.compose(*change) for image in self._images]
-                self._facts = [replace(f, polynomial=f.polynomial.compose(*change)) for f in self._facts]
+                self._facts = [
+                    replace(f, polynomial=f.polynomial.compose(*change)) for f in self._facts
+                ]
                 return True
         return False
 
@@ -110,7 +120,9 @@ class Cone:
         return all(k % 2 == 0 or i in self.slack for i, k in enumerate(monomial))
 
     def _positive(self, monomial: Exponents) -> bool:
-        return all(not k or (i in self.slack and self.slack[i].strict) for i, k in enumerate(monomial))
+        return all(
+            not k or (i in self.slack and self.slack[i].strict) for i, k in enumerate(monomial)
+        )
 
     def _evident(self, fact: Fact) -> bool:
         if fact.equation:
@@ -133,7 +145,9 @@ class Cone:
                 return found
         return None
 
-    def _columns(self, target: Table, relation: str, rounds: int) -> Iterator[list[tuple[Exponents, Fact, Table]]]:
+    def _columns(
+        self, target: Table, relation: str, rounds: int
+    ) -> Iterator[list[tuple[Exponents, Fact, Table]]]:
         """Ever more multiples, each of which cancels a term that stands in the way."""
         facts = [f for f in self._facts if relation != "==" or f.equation]
         small = [f for f in facts if len(f.polynomial) <= 8 and not f.equation][:10]
@@ -144,7 +158,11 @@ class Cone:
         def wrong(monomial: Exponents, coefficient: Fraction) -> bool:
             return coefficient < 0 or relation == "==" or not self._nonnegative(monomial)
 
-        fresh = [m for m, c in target.items() if wrong(m, c)] or [*target][:20] or [(0,) * len(self._images)]
+        fresh = (
+            [m for m, c in target.items() if wrong(m, c)]
+            or [*target][:20]
+            or [(0,) * len(self._images)]
+        )
         seen, entries = set(fresh), 0
         columns: dict[tuple[Exponents, int], tuple[Exponents, Fact, Table]] = {}
         for _ in range(rounds):
@@ -154,7 +172,11 @@ class Cone:
                 handles = [m for m, c in table.items() if fact.equation or wrong(m, c)] or table
                 for shift in (tuple(map(sub, m, handle)) for m in fresh for handle in handles):
                     fits = all(k >= 0 or i in units for i, k in enumerate(shift))
-                    if not fits or (shift, j) in columns or not (fact.equation or self._nonnegative(shift)):
+                    if (
+                        not fits
+                        or (shift, j) in columns
+                        or not (fact.equation or self._nonnegative(shift))
+                    ):
                         continue
                     moved = {tuple(map(add, m, shift)): c for m, c in table.items()}
                     columns[shift, j] = shift, fact, moved
@@ -171,7 +193,9 @@ class Cone:
             yield list(columns.values())
             fresh = following
 
-    def _solve(self, target: Table, relation: str, columns: list[tuple[Exponents, Fact, Table]]) -> Combination | None:
+    def _solve(
+        self, target: Table, relation: str, columns: list[tuple[Exponents, Fact, Table]]
+    ) -> Combination | None:
         rows = rows_of(target, [table for _, _, table in columns])
         system: list[simplex.Row] = []
         for monomial, (row, bound) in rows.items():
@@ -191,9 +215,15 @@ class Cone:
         found = simplex.solve(system, [fact.equation for _, fact, _ in columns], self._clock.left())
         if found is None:
             return None
-        left = {m: bound - sum(found[j] * c for j, c in row.items()) for m, (row, bound) in rows.items()}
-        parts = [({shift: x}, fact) for x, (shift, fact, _) in zip(found, columns, strict=True) if x]
-        return self._combination([({m: c for m, c in left.items() if c}, Fact(self._ring.one)), *parts])
+        left = {
+            m: bound - sum(found[j] * c for j, c in row.items()) for m, (row, bound) in rows.items()
+        }
+        parts = [
+            ({shift: x}, fact) for x, (shift, fact, _) in zip(found, columns, strict=True) if x
+        ]
+        return self._combination(
+            [({m: c for m, c in left.items() if c}, Fact(self._ring.one)), *parts]
+        )
 
     def _combination(self, parts: list[tuple[Table, Fact]]) -> Combination:
         """Back from the chart: a symbol that stands for a fact becomes that fact's name."""

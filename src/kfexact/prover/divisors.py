@@ -35,7 +35,9 @@ class Cleared:
         self._divisors: list[_Divisor] = []
         self._waiting = dict(facts)
         self._plain: dict[str, Known] = {}
-        self._compound = {i for i, name in enumerate(self._ring.names) if name.startswith("recip(#")}
+        self._compound = {
+            i for i, name in enumerate(self._ring.names) if name.startswith("recip(#")
+        }
         self._release()
         for name in facts:
             if name.endswith(".recip"):
@@ -102,10 +104,16 @@ class Cleared:
                     polynomial, low = divmod(polynomial, z)
                     cleared += low * divisor.polynomial ** (degree - k)
                 own = (divisor.sign or 1) ** degree
-                polynomial, sign, names = cleared * own, sign * own, names + (divisor.fact,) * degree
+                polynomial, sign, names = (
+                    cleared * own,
+                    sign * own,
+                    names + (divisor.fact,) * degree,
+                )
         return polynomial, [(self._ring.one * sign, names)] if names else None
 
-    def _identity(self, goal: Polynomial, terms: Combination, multiplier: Combination | None) -> Proof | None:
+    def _identity(
+        self, goal: Polynomial, terms: Combination, multiplier: Combination | None
+    ) -> Proof | None:
         ideal = self._shop.ideal({d.equation: self._given[d.equation][0] for d in self._divisors})
         return Leaves(self._shop, {}, self._given).leaf(goal, terms, multiplier, ideal=ideal)
 
@@ -117,7 +125,9 @@ class Cleared:
         name = self._shop.name("cleared")
         self._given[name] = cleared, signs
         last = self._identity(goal, [(self._ring.one, (name,))], multiplier)
-        return last and last.after([have(name, self._ring.text(cleared), RELATION_OF[signs], proof)])
+        return last and last.after(
+            [have(name, self._ring.text(cleared), RELATION_OF[signs], proof)]
+        )
 
     def reduced(self, goal: Polynomial) -> Polynomial:
         return self.leaves.ideal.normal(self._clear(goal)[0])

@@ -31,7 +31,9 @@ class Products:
         self._shapes = [(f, _shape(f.polynomial)) for f in facts if not f.polynomial.is_constant()]
         self._covered = {tuple(map(int, m)) for f in self._facts for m in f.polynomial.monoms()}
 
-    def _fitting(self, room: Exponents, shape: Shape, chosen: list[Fact], first: int) -> Iterator[tuple[Shape, list[Fact]]]:
+    def _fitting(
+        self, room: Exponents, shape: Shape, chosen: list[Fact], first: int
+    ) -> Iterator[tuple[Shape, list[Fact]]]:
         """The products whose degrees fit in `room`."""
         for i, (fact, own) in enumerate(self._shapes[first:], first):
             if all(map(le, map(add, shape[0], own[0]), room)):

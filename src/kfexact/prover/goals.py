@@ -88,12 +88,16 @@ class Solver:
 
     def _by_cases(self, state: State, effort: int, splits: int) -> Proof | None:
         for fact, formula in state.facts.items() if splits else ():
-            if isinstance(formula, Junction) or (formula.signs == RELATIONS["!="] and not formula.reciprocal):
+            if isinstance(formula, Junction) or (
+                formula.signs == RELATIONS["!="] and not formula.reciprocal
+            ):
                 name = self._shop.name("case")
                 cases = [_without(case, fact) for case in state.cases(fact, name)]
                 if proofs := self._each(cases, min(effort, STEADY), splits - 1):
                     written = [list(proof.steps) for proof in proofs]
-                    return step({"cases": fact, "as": name, "proofs": written}, *proofs, reads=[fact])
+                    return step(
+                        {"cases": fact, "as": name, "proofs": written}, *proofs, reads=[fact]
+                    )
         return None
 
     def _absurdity(self, state: State, effort: int) -> Proof | None:
@@ -127,6 +131,5 @@ class Solver:
 
 
 def _without(state: State, fact: str) -> State:
-
 
     return replace(state, facts={name: f for name, f in state.facts.items() if name != fact})

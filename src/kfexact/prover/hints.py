@@ -49,7 +49,9 @@ def read_hints(claim: Claim) -> Hints:
 def _read_use(text: str, reader: Reader, place: str) -> tuple[str, tuple[str, ...]]:
     call = re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\)\s*)?", text, re.DOTALL)
     if not call:
-        raise InputError('write a use as the id and its values, as in ground.det("10" + p)', place, text)
+        raise InputError(
+            'write a use as the id and its values, as in ground.det("10" + p)', place, text
+        )
     values, depth = [""], 0
     for character in call[2] or "":
         depth += (character in "([") - (character in ")]")

@@ -45,7 +45,9 @@ class Ideal:
 
         def order(name: str) -> tuple[int, int]:
             lead = equations[name].monomial(0) if equations[name] else ()
-            return min(sum(k for i, k in enumerate(lead) if i not in self._units), 2), len(equations[name])
+            return min(sum(k for i, k in enumerate(lead) if i not in self._units), 2), len(
+                equations[name]
+            )
 
         for name in sorted(equations, key=order):
             before = list(self._basis)

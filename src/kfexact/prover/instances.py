@@ -50,7 +50,9 @@ def with_bases(state: State, seen: set[str]) -> set[str]:
     return seen | {f"M({piece})" for power in powers for piece in power.base}
 
 
-def candidates(state: State, claim: Statement, seen: set[str], widely: bool) -> dict[Kind, list[str]]:
+def candidates(
+    state: State, claim: Statement, seen: set[str], widely: bool
+) -> dict[Kind, list[str]]:
     """The words whose matrices are `seen`, and the variables; `widely`, the claim's words too."""
     pieces = dict.fromkeys(piece for word in list(state.meaning.world.products) for piece in word)
     found: dict[Kind, list[str]] = {kind: [] for kind in (Kind.WORD, Kind.WHOLE, Kind.NUMBER)}
@@ -67,7 +69,11 @@ def candidates(state: State, claim: Statement, seen: set[str], widely: bool) -> 
 
 
 def relevant(
-    state: State, lemmas: Iterable[str], choices: dict[Kind, list[str]], seen: set[str], clock: Clock
+    state: State,
+    lemmas: Iterable[str],
+    choices: dict[Kind, list[str]],
+    seen: set[str],
+    clock: Clock,
 ) -> Iterator[Instance]:
     """The instances that say something about the matrices that are `seen`, and nothing else."""
     known = set()

@@ -47,13 +47,17 @@ class Workshop:
 class Leaves:
     """Signs that follow from `facts`. Those named in `aside` are cited but never searched."""
 
-    def __init__(self, shop: Workshop, facts: Mapping[str, Known], aside: Mapping[str, Known]) -> None:
+    def __init__(
+        self, shop: Workshop, facts: Mapping[str, Known], aside: Mapping[str, Known]
+    ) -> None:
         self._shop, self._ring, self.facts = shop, shop.ring, facts
         self._all = {**aside, **facts}
         self._equations = {n: p for n, (p, signs) in facts.items() if signs == RELATIONS["=="]}
         self._cone = cache(self._make_cone)
         self._usable = cache(self._make_usable)
-        self._products = cache(lambda reduced: Products(shop.ring, self._usable(reduced), shop.clock))
+        self._products = cache(
+            lambda reduced: Products(shop.ring, self._usable(reduced), shop.clock)
+        )
         variables = {str(x): i for i, x in enumerate(self._ring.variables)}
         self._bare = {n: variables[str(p)] for n, (p, _) in facts.items() if str(p) in variables}
 
@@ -75,11 +79,16 @@ class Leaves:
     def _make_usable(self, reduced: bool) -> list[Fact]:
         """The facts as they stand, or reduced by the equations."""
         if not reduced:
-            return [*self._signed, *(Fact(p, (n,), equation=True) for n, p in self._equations.items())]
+            return [
+                *self._signed,
+                *(Fact(p, (n,), equation=True) for n, p in self._equations.items()),
+            ]
         normal = self.ideal.normal
         facts = [Fact(normal(f.polynomial), f.names, f.sign, f.strict) for f in self._signed]
         equations = {**self.ideal.leads(), **self.ideal.rest}
-        return facts + [Fact(p, (n,) if n in self.facts else ("",), equation=True) for n, p in equations.items()]
+        return facts + [
+            Fact(p, (n,) if n in self.facts else ("",), equation=True) for n, p in equations.items()
+        ]
 
     def _make_cone(self, reduced: bool) -> Cone:
         positive = {i for n, i in self._bare.items() if self.facts[n][1] == RELATIONS[">"]}
@@ -161,8 +170,10 @@ class Leaves:
                 if exponent % 2 == 0 and relation == ">=":
                     squares *= factor ** (exponent // 2)
                     continue
-                sides = ((">=", "<=") if relation == ">=" else (">", "<"))
-                tries = ((s, self.prove(factor, RELATIONS[s], e)) for e in (QUICK, STEADY) for s in sides)
+                sides = (">=", "<=") if relation == ">=" else (">", "<")
+                tries = (
+                    (s, self.prove(factor, RELATIONS[s], e)) for e in (QUICK, STEADY) for s in sides
+                )
                 side, proof = next(((s, p) for s, p in tries if p), ("", None))
                 if proof is None:
                     break
@@ -174,17 +185,23 @@ class Leaves:
             else:
                 if direction == sign:
                     extended = Leaves(self._shop, self.facts, {**self._all, **shown})
-                    proof = extended.leaf(goal, [(self._ring.one * content, tuple(names))], square=squares)
+                    proof = extended.leaf(
+                        goal, [(self._ring.one * content, tuple(names))], square=squares
+                    )
                     return proof and proof.after(steps)
         return None
 
-    def _with_multiplier(self, find: Finder, widely: bool, goal: Polynomial, sign: int, relation: str) -> Proof | None:
+    def _with_multiplier(
+        self, find: Finder, widely: bool, goal: Polynomial, sign: int, relation: str
+    ) -> Proof | None:
         one = self._ring.one
         # A fact that is not strict is made so by adding 1.
         short = {str(f.polynomial): f for f in self._signed if len(f.polynomial) <= 4}
         usable = [fact for fact in short.values() if fact.strict or widely]
         for fact in sorted(usable, key=lambda f: (not f.strict, len(f.polynomial)))[:16]:
-            multiplier: Combination = [(one * fact.sign, fact.names)] + [(one, ())] * (not fact.strict)
+            multiplier: Combination = [(one * fact.sign, fact.names)] + [(one, ())] * (
+                not fact.strict
+            )
             target = (fact.polynomial + (not fact.strict)) * goal * sign
             if (found := find(target, relation)) is not None:
                 return self.leaf(goal, [(p * sign, names) for p, names in found], multiplier)
@@ -204,7 +221,10 @@ class Leaves:
     ) -> Proof | None:
         """The step, with the multiples of the equations that make the identity exact."""
         combination = [(p, names) for p, names in combination if "" not in names]
-        gap = goal * (self.value(multiplier) if multiplier else 1) - self.value(combination) * square**2
+        gap = (
+            goal * (self.value(multiplier) if multiplier else 1)
+            - self.value(combination) * square**2
+        )
         cofactors: Cofactors = {}
         if gap and (ideal or self.ideal).normal(gap, cofactors):
             return None
@@ -219,7 +239,11 @@ class Leaves:
         """Terms with the same facts are joined. A fact about one symbol goes in as that symbol."""
         grouped: dict[tuple[str, ...], Polynomial] = defaultdict(int)
         for polynomial, names in combination:
-            plain = [n for n in names if n in self._bare and -1 not in self.facts[n][1] and n not in self._equations]
+            plain = [
+                n
+                for n in names
+                if n in self._bare and -1 not in self.facts[n][1] and n not in self._equations
+            ]
             factor = prod((self.facts[name][0] for name in plain), start=polynomial)
             grouped[tuple(sorted(name for name in names if name not in plain))] += factor
         return [[self._ring.text(p), *names] for names, p in grouped.items() if p]

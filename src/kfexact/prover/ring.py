@@ -81,7 +81,9 @@ class Ring:
     def of(self, poly: Poly) -> Polynomial:
         if poly not in self._converted:
             counted = ((Counter(monomial), c) for monomial, c in poly.terms.items())
-            table = {tuple(powers[name] for name in self.names): Fraction(c) for powers, c in counted}
+            table = {
+                tuple(powers[name] for name in self.names): Fraction(c) for powers, c in counted
+            }
             self._converted[poly] = self.build(table)
         return self._converted[poly]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from kfexact.claims.model import Claim
 from kfexact.kernel import ledger
-from kfexact.kernel.logic import TRUE, Atom, Formula, junction, negation
+from kfexact.kernel.logic import TRUE, junction, negation
 from kfexact.kernel.meaning import World
 from kfexact.kernel.polynomials import Rejected
 from kfexact.kernel.rules import HYPOTHESIS, State, Statement
@@ -17,7 +17,7 @@ from kfexact.prover import hints as hinting
 from kfexact.prover import instances
 from kfexact.prover.goals import Solver, visible
 from kfexact.prover.instances import Instance
-from kfexact.prover.leaves import QUICK, RELATION_OF, STEADY, THOROUGH
+from kfexact.prover.leaves import QUICK, STEADY, THOROUGH
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.ring import Clock, OutOfTime
 from kfexact.prover.tree import find_chains
@@ -64,7 +64,9 @@ def find_certificate(
 
 
 class _Search:
-    def __init__(self, claim: Claim, lemmas: Mapping[str, Lemma], palindromic: str, clock: Clock) -> None:
+    def __init__(
+        self, claim: Claim, lemmas: Mapping[str, Lemma], palindromic: str, clock: Clock
+    ) -> None:
         self._claim, self._lemmas, self._clock = claim, lemmas, clock
         self._hints = hinting.read_hints(claim)
         central = any(variable.domain.value == "central" for variable in claim.variables)
@@ -84,12 +86,14 @@ class _Search:
             written = [list(pair) for pair in self._hints.invariants]
             statement = Statement(claim.variables, claim.assume, claim.holds)
             chains = find_chains(World(claim.family), statement, written, self._clock)
-            return chains and {"invariants": written, "cases": chains} or None
+            return (chains and {"invariants": written, "cases": chains}) or None
         statements = {name: lemma.statement for name, lemma in self._lemmas.items()}
         prepared: dict[str, tuple[State, list[State]]] = {}
         for induction, reach, effort in self._attempts():
             if (key := str(induction)) not in prepared:
-                prepared[key] = ledger.obligations(claim.family, self._statement, statements, induction)
+                prepared[key] = ledger.obligations(
+                    claim.family, self._statement, statements, induction
+                )
             defined, cases = prepared[key]
             self._clock.start_lap()
             try:
@@ -97,7 +101,10 @@ class _Search:
                     continue
             except OutOfTime:
                 continue
-            body: dict[str, Any] = {**self._narrowed, **({"induction": induction} if induction else {})}
+            body: dict[str, Any] = {
+                **self._narrowed,
+                **({"induction": induction} if induction else {}),
+            }
             if defined.goal != TRUE:
                 if not (proof := self._solve(defined, [], STEADY)):
                     return None
@@ -121,7 +128,9 @@ class _Search:
             for induction in (*direct, *(inductions if reach != ALL else ())):
                 yield induction, reach, effort
 
-    def _all_cases(self, key: str, cases: list[State], reach: int, effort: int) -> list[Proof] | None:
+    def _all_cases(
+        self, key: str, cases: list[State], reach: int, effort: int
+    ) -> list[Proof] | None:
         for number, state in enumerate(cases):
             if (key, number) not in self._solved:
                 uses = self._instances(state, reach)

@@ -1,0 +1,44 @@
+"""The command line: arguments in, exit status out. Heavy modules are imported where they are used."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+
+from kfexact.errors import InputError, InternalError, Undecided
+
+BAD_INPUT, UNKNOWN, INTERNAL, INTERRUPTED = 2, 3, 4, 130
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        try:
+            from kfexact.cli.app import app
+
+            app(prog_name="kfexact")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _stop(str(error), BAD_INPUT)
+    except Undecided as error:
+        _stop(f"unknown: {error}", UNKNOWN)
+    except KeyboardInterrupt:
+        _stop("interrupted", INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("KFEXACT_TRACEBACK"):
+            raise
+        cause = error if isinstance(error, InternalError) else repr(error)
+        _stop(
+            f"internal error, so no verdict: {cause}\n(KFEXACT_TRACEBACK=1 shows where)", INTERNAL
+        )
+
+
+def _stop(message: str, status: int) -> None:
+    print(message, file=sys.stderr)
+    # Output that could not be written must not turn into a second error, and another status.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

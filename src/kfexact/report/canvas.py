@@ -1,0 +1,65 @@
+"""What all figures share: their size, colours and files."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from kfexact.errors import InputError
+from kfexact.output import require_writable, write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from kfexact.loading import PathLike
+
+# These stay distinct for colour-blind readers, and in grey.
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a939c"
+_NO_DATE: dict[str, dict[str, Any]] = {
+    ".png": {},
+    ".svg": {"Date": None},
+    ".pdf": {"CreationDate": None},
+}
+
+
+def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
+    """A figure that belongs to no window, so it needs no display, and that notebooks can show."""
+    from matplotlib.figure import Figure
+
+    class Shown(Figure):
+        def _repr_png_(self) -> bytes:
+            return _rendered(self, ".png", dpi=100)
+
+    return Shown((width, height), layout="constrained")
+
+
+def new_axes(title: str, x: str, y: str, height: float = 4.2) -> tuple[Figure, Any]:
+    figure = new_figure(height=height)
+    axes = figure.add_subplot(xlabel=x, ylabel=y)
+    axes.set_title(title, fontsize=10)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def require_picture(out: PathLike) -> None:
+    if Path(out).suffix.lower() not in _NO_DATE:
+        raise InputError("a figure's name must end in .png, .svg or .pdf", str(out))
+    require_writable(Path(out))
+
+
+def _rendered(figure: Figure, suffix: str, dpi: int) -> bytes:
+    from matplotlib import rc_context
+
+    data = io.BytesIO()
+    # Journals ask for embedded TrueType fonts.
+    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "kfexact"}):
+        figure.savefig(data, format=suffix[1:], dpi=dpi, metadata=_NO_DATE[suffix])
+    return data.getvalue()
+
+
+def saved(figure: Figure, out: PathLike | None) -> Figure:
+    if out is not None:
+        require_picture(out)
+        write_atomically(Path(out), _rendered(figure, Path(out).suffix.lower(), dpi=200))
+    return figure

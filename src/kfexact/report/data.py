@@ -1,0 +1,80 @@
+"""A report as JSON. It holds all that `replay` needs, and nothing that varies between runs."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from kfexact.claims.files import point_text
+from kfexact.version import __version__
+
+if TYPE_CHECKING:
+    from kfexact.engine.results import Report, Result
+    from kfexact.engine.witnesses import Witness
+
+FORMAT = 1
+_STATEMENT_KEYS = ("forall", "where", "assume", "holds", "skip")
+
+
+def report_data(report: Report) -> dict[str, Any]:
+    families = list(dict.fromkeys(result._claim.family for result in report))
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "family": families[0].name,
+        "families": [dict(family.table) for family in families],
+        "notes": [note for family in families for note in family.notes],
+        "modes": list(report._modes),
+        "bounds": asdict(report._bounds),
+        "summary": report.counts,
+        "exit_status": report.exit_status,
+        "claims": [
+            _result_data(result, families.index(result._claim.family), report) for result in report
+        ],
+    }
+
+
+def _result_data(result: Result, family: int, report: Report) -> dict[str, Any]:
+    claim = result._claim
+    data = {
+        "id": result.id,
+        "verdict": result.verdict,
+        "expect": result.expect,
+        "cases": result.cases,
+        "as_expected": not result.unexpected and result.verdict != "unknown",
+        "family_index": family,
+        "statement": {key: claim.table[key] for key in _STATEMENT_KEYS if key in claim.table},
+        "coverage": {mode: asdict(found) for mode, found in result.coverage.items()},
+    }
+    points = report._points[result.id] if "exact" in result.coverage else ()
+    optional = {
+        "points": [point_text(point) for point in points],
+        "title": claim.title,
+        "source": "; ".join(claim.sources),
+        "section": claim.section,
+        "note": claim.note,
+        "uses": list(claim.uses),
+        "mends": claim.mends,
+        "impact": claim.impact,
+        "reason": result.reason,
+        "outline": list(result.outline),
+    }
+    data |= {key: value for key, value in optional.items() if value}
+    if result.witness:
+        data |= {"witness": result.witness.values, "counterexample": _witness_data(result.witness)}
+    return data
+
+
+def _witness_data(witness: Witness) -> dict[str, Any]:
+    sides = {"left": witness.left, "right": witness.right, "residual": witness.residual}
+    data = {
+        "failing": witness.failing,
+        "inner": witness.inner or None,
+        "cause": witness.cause or None,
+        **{key: value.to_json() for key, value in sides.items() if value is not None},
+        "word": witness.word,
+        "slope": witness.slope,
+        "path": witness.path,
+        "script": witness.script,
+    }
+    return {key: value for key, value in data.items() if value is not None}

@@ -1,0 +1,118 @@
+"""Where the boxes go in the two drawings of the HTML report: the tree, and the way to a theorem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from kfexact import words
+from kfexact.algebra.numbers import to_fraction
+from kfexact.engine.results import Report, Result
+from kfexact.engine.scan import scan_plainly
+from kfexact.engine.shards import Work
+from kfexact.evaluation.plans import Plan
+
+_TREE_DEPTH, _DEEPEST_TREE = 4, 5
+_WIDTH = 900
+_CELL, _CELLS_A_ROW = 11, 8
+
+
+@dataclass(frozen=True)
+class TreeNode:
+    x: int
+    y: int
+    parent: tuple[int, int]
+    node: words.Node
+    state: str
+    """"fails", "holds" or "untried"."""
+    witness: bool
+
+
+def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
+    """The claim at each node, at the run's points and the witness's; empty if it has no tree."""
+    plan, witness = Plan.of(result._claim, report._bounds), result.witness
+    if witness is None or plan.lead is None:
+        return []
+    own = {name: to_fraction(value) for name, value in witness._case.parameters.items()}
+    work = Work(plan, (own, *(point for point in report._points[result.id] if point != own)))
+    depth = min(max(_TREE_DEPTH, len(witness.path or "")), _DEEPEST_TREE)
+    places: dict[str, tuple[int, int]] = {}
+    nodes = []
+    for node in words.breadth_first(depth):
+        position = int("0" + node.path.replace("L", "0").replace("R", "1"), 2)
+        places[node.path] = x, y = (
+            int(_WIDTH * (position + 0.5) / 2**node.depth),
+            16 + 52 * node.depth,
+        )
+        word = node.word if plan.lead.domain in ("christoffel", "words") else node.central
+        tally = scan_plainly(replace(work, most_letters=len(word) + 4), [word])
+        state = "fails" if tally.failure else "untried"
+        if not tally.failure:
+            tally = scan_plainly(work, [word])
+            settled = tally.inhabited and not tally.undecided
+            state = "fails" if tally.failure else "holds" if settled else "untried"
+        nodes.append(TreeNode(x, y, places[node.path[:-1]], node, state, node.path == witness.path))
+    return nodes
+
+
+@dataclass
+class Box:
+    """The claims whose ids start alike, such as prop4.1 to prop4.6."""
+
+    name: str
+    results: list[Result]
+    uses: list[Box]
+    level: int = 0
+    x: int = 0
+    y: int = 0
+
+    @property
+    def height(self) -> int:
+        return 26 + _CELL * -(-len(self.results) // _CELLS_A_ROW)
+
+    def cells(self) -> list[tuple[int, int, Result]]:
+        left = self.x - _CELL * min(len(self.results), _CELLS_A_ROW) // 2
+        return [
+            (left + _CELL * (k % _CELLS_A_ROW), self.y + 21 + _CELL * (k // _CELLS_A_ROW), result)
+            for k, result in enumerate(self.results)
+        ]
+
+
+def dependency_boxes(report: Report) -> list[Box]:
+    """Each box lies below all that it uses. A use that would close a circle is not drawn."""
+    boxes: dict[str, Box] = {}
+    for result in report:
+        name = result.id.partition(".")[0]
+        boxes.setdefault(name, Box(name, [], [])).results.append(result)
+    for box in boxes.values():
+        for name in dict.fromkeys(u.partition(".")[0] for r in box.results for u in r._claim.uses):
+            if name in boxes and box.name not in _above(boxes[name]):
+                box.uses.append(boxes[name])
+    used = {other.name for box in boxes.values() for other in box.uses}
+    linked = sorted(
+        (b for b in boxes.values() if b.uses or b.name in used), key=lambda b: len(_above(b))
+    )
+    for box in linked:
+        box.level = max((other.level + 1 for other in box.uses), default=0)
+    for box in reversed(linked):
+        users = [other.level for other in linked if any(u is box for u in other.uses)]
+        box.level = min(users, default=box.level + 1) - 1
+    top = 4
+    for level in sorted({box.level for box in linked}):
+        row = [box for box in linked if box.level == level]
+        row.sort(key=lambda box: fmean([other.x for other in box.uses] or [_WIDTH]))
+        for start in range(0, len(row), 8):
+            line = row[start : start + 8]
+            for k, box in enumerate(line):
+                box.x, box.y = int(_WIDTH * (k + 0.5) / len(line)), top
+            top += max(box.height for box in line) + 30
+    return linked
+
+
+def _above(box: Box) -> set[str]:
+    found, pending = {box.name}, [box]
+    for current in pending:
+        fresh = [other for other in current.uses if other.name not in found]
+        found.update(other.name for other in fresh)
+        pending += fresh
+    return found

@@ -1,0 +1,183 @@
+"""What every format says about a result, as labelled lines of text or of mathematics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from kfexact.claims.files import definitions_in
+from kfexact.claims.model import Claim, Family
+from kfexact.claims.show import show
+from kfexact.claims.terms import TRUE, Kind
+from kfexact.engine.results import Report, Result
+from kfexact.engine.witnesses import Witness
+from kfexact.report import latex
+from kfexact.values import shorten
+
+MEANINGS = {
+    "proved": "true for all values of all variables and parameters: the kernel accepted a proof",
+    "symbolic": "true for all admissible parameters, on every case within the symbolic bounds",
+    "checked": "true at the stated rational points, on every case within the bounds",
+    "refuted": "false at a witness that meets every hypothesis, confirmed letter by letter",
+    "undefined": "a witness meets the hypotheses, and the formula has no value there",
+    "unknown": "a limit was hit, or no case met the hypotheses; this is not a pass",
+    "skipped": "not run, for the reason given",
+}
+
+
+class Item(NamedTuple):
+    """`lines` is the same as `text`, in LaTeX; it is empty where the text is prose."""
+
+    label: str
+    text: str
+    lines: tuple[str, ...] = ()
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing that could steer a terminal."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def standing(result: Result) -> str:
+    """The verdict, and how it stands to the expectation if that is not plain."""
+    if result.unexpected and result.expect != "holds":
+        return f"{result.verdict}, but expected to be {result.expect}"
+    return result.verdict + ", as expected" * result.erratum
+
+
+def covered(result: Result) -> str:
+    """In one line: what the verdict rests on."""
+    if result.witness:
+        return f"at {witness_text(result)}"
+    if result.reason:
+        return result.reason
+    held = ((mode, found) for mode, found in result.coverage.items() if found.outcome == "held")
+    return " ".join(
+        f"{mode.capitalize()}: {found.text}" + f" ({_cases(found.cases)})" * (mode != "proof") + "."
+        for mode, found in reversed(list(held))
+    )
+
+
+def _cases(count: int) -> str:
+    return f"{count:,} case{'s' * (count != 1)}"
+
+
+def witness_text(result: Result) -> str:
+    values = result.witness.values if result.witness else {}
+    quoted = {v.name for v in result._claim.variables if v.kind is Kind.WORD}
+    parts = (
+        f'{k} = "{shorten(v)}"' if k in quoted else f"{k} = {shorten(v)}" for k, v in values.items()
+    )
+    return ", ".join(parts) or "its one case"
+
+
+def sections(report: Report) -> dict[str, list[Result]]:
+    grouped: dict[str, list[Result]] = {}
+    for result in report:
+        grouped.setdefault(printable(result._claim.section), []).append(result)
+    return grouped
+
+
+def families(report: Report) -> list[Family]:
+    return list(dict.fromkeys(result._claim.family for result in report))
+
+
+def bounds_text(report: Report) -> str:
+    bounds = report._bounds
+    return (
+        f"modes {', '.join(report._modes)}; depth {bounds.depth}, symbolic depth "
+        f"{bounds.symbolic_depth}, length {bounds.length}, n ≤ {bounds.max_n}"
+    )
+
+
+def heading(report: Report) -> str:
+    lines = (
+        [f"Family {printable(f.name)}; {bounds_text(report)}.", *f.notes] for f in families(report)
+    )
+    return "\n".join(map(" ".join, lines))
+
+
+def family_items(family: Family) -> Iterator[Item]:
+    if family.assume != TRUE:
+        yield Item("constraints", show(family.assume), (latex.latex(family.assume),))
+    for name in "FGK":
+        matrix = getattr(family, name)
+        if name != "K" or "K" in family.table:
+            yield Item(name, show(matrix), (latex.latex(matrix),))
+    yield from (Item("note", note) for note in family.notes)
+
+
+def statement_items(claim: Claim) -> Iterator[Item]:
+    if claim.sources:
+        yield Item("source", printable("; ".join(claim.sources)))
+    if claim.variables:
+        text = ", ".join(f"{v.name} in {show(v.domain)}" for v in claim.variables)
+        yield Item("for all", text, (r",\quad ".join(map(latex.variable_latex, claim.variables)),))
+    for label, term in (("assume", claim.assume), ("holds", claim.holds)) if not claim.skip else ():
+        if term != TRUE or label == "holds":
+            yield Item(label, shorten(show(term)), tuple(latex.conjunct_lines(term, alone=True)))
+    terms = () if claim.skip else (*(v.domain for v in claim.variables), claim.assume, claim.holds)
+    own = {head.partition("(")[0].strip() for head in claim.table.get("where", ())}
+    for named in definitions_in(claim, *terms) if own and terms else ():
+        if named.label and named.label[0] in own:
+            body = replace(named, label=None)
+            line = f"{latex.latex(named)} := {latex.latex(body)}"
+            yield Item("where", shorten(f"{show(named)} = {show(body)}"), (line,))
+    for label, text in (("note", claim.note), ("mends", claim.mends), ("impact", claim.impact)):
+        if text:
+            yield Item(label, printable(text))
+    if claim.uses:
+        yield Item("uses", printable(", ".join(claim.uses)))
+
+
+def witness_items(result: Result, witness: Witness) -> Iterator[Item]:
+    quoted = {v.name for v in result._claim.variables if v.kind is Kind.WORD}
+    parts = (
+        f"{latex.name_latex(k)} = {latex.value_latex(v, k in quoted)}"
+        for k, v in witness.values.items()
+    )
+    yield Item("witness", witness_text(result), tuple(filter(None, [r",\quad ".join(parts)])))
+    if witness.word:
+        place = f"slope {witness.slope}, path {witness.path or '(the root)'}"
+        yield Item("in the tree", f"{shorten(witness.word)}, {place}")
+    label = "no value" if witness.cause else "false part"
+    yield Item(label, shorten(witness.failing), (latex.latex(witness._term),))
+    if witness.inner:
+        yield Item(
+            "there", ", ".join(f"{k} = {shorten(v) or 'empty'}" for k, v in witness.inner.items())
+        )
+    if witness.cause:
+        yield Item("cause", shorten(witness.cause))
+    for label, value in (
+        ("left", witness.left),
+        ("right", witness.right),
+        ("left − right", witness.residual),
+    ):
+        if value is not None:
+            text = shorten(str(value)) + value.approximation()
+            yield Item(label, text or '""', (value.latex(),))
+
+
+def evidence_items(result: Result) -> Iterator[Item]:
+    if result.witness:
+        yield from witness_items(result, result.witness)
+        return
+    if result.verdict == "skipped":
+        yield Item("reason", printable(result.reason))
+    for mode, found in result.coverage.items():
+        count = f" ({_cases(found.cases)})" if mode != "proof" else ""
+        yield Item(
+            mode, found.text + count if found.outcome == "held" else f"not settled: {found.text}"
+        )
+    yield from (Item("outline", line) for line in result.outline)
+
+
+def result_items(result: Result) -> list[Item]:
+    """A label that repeats is given once."""
+    items = [*statement_items(result._claim), *evidence_items(result)]
+    labels = ["", *(item.label for item in items)]
+    return [
+        item._replace(label="") if item.label == last else item
+        for item, last in zip(items, labels, strict=False)
+    ]

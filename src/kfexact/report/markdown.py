@@ -1,0 +1,70 @@
+"""Markdown with LaTeX, for an issue, an email or a notebook."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable
+
+from kfexact.engine.results import Report, Result
+from kfexact.report import items
+from kfexact.report.items import Item
+from kfexact.version import __version__
+
+
+def escaped(text: str) -> str:
+    """Text that no Markdown reader takes for markup, mathematics or HTML."""
+    return re.sub(r"([\\`*_\[\]#!|$~@])", r"\\\1", html.escape(items.printable(text), quote=False))
+
+
+def _math(line: str) -> str:
+    # Markdown readers take \, and \; for escapes, a bar for a table's, and < for a tag's start.
+    spaced = (
+        line.replace(r"\,", r"\thinspace ").replace(r"\;", r"\thinspace ").replace(r"\\", r"\cr")
+    )
+    return (
+        "$" + spaced.replace("|", r"\vert ").replace("<", r"\lt").replace(">", r"\gt").strip() + "$"
+    )
+
+
+def items_markdown(found: Iterable[Item]) -> str:
+    lines = []
+    for item in found:
+        parts = [*map(_math, item.lines)] or [escaped(item.text)]
+        if item.label:
+            lines.append(f"- **{item.label}:** {parts.pop(0)}")
+        lines += [f"  - {part}" for part in parts]
+    return "\n".join(lines)
+
+
+def result_markdown(result: Result, script: bool = False) -> str:
+    heading = ": ".join(filter(None, map(escaped, (result.id, result.title))))
+    body = items_markdown([Item("verdict", items.standing(result)), *items.result_items(result)])
+    if script and result.witness:
+        body += f"\n\nThis script confirms the witness:\n\n```python\n{result.witness.script}```"
+    return f"### {heading}\n\n{body}\n"
+
+
+def overview_markdown(report: Report) -> str:
+    if len(report) == 1:
+        return result_markdown(report[0])
+    rows = (map(escaped, (r.id, items.standing(r), items.covered(r))) for r in report)
+    lines = ["| " + " | ".join(row) + " |" for row in rows]
+    return "\n".join(["| Claim | Verdict | Covered |", "|---|---|---|", *lines]) + "\n"
+
+
+def report_markdown(report: Report) -> str:
+    parts = [f"# kfexact report\n\nkfexact {__version__}; {items.bounds_text(report)}.\n"]
+    parts += [
+        f"- **{n} {verdict}:** {items.MEANINGS[verdict]}." for verdict, n in report.counts.items()
+    ]
+    for family in items.families(report):
+        parts.append(
+            f"\n## Family {escaped(family.name)}\n\n{items_markdown(items.family_items(family))}"
+        )
+    if len(report) > 1:
+        parts.append(f"\n## Verdicts\n\n{overview_markdown(report)}")
+    for section, results in items.sections(report).items():
+        parts.append(f"\n## {escaped(section) or 'Claims'}\n")
+        parts += [result_markdown(result, script=True) for result in results]
+    return "\n".join(parts)

@@ -1,0 +1,34 @@
+"""One HTML file that needs no network, no script and no font: browsers typeset its MathML."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from kfexact.engine.results import Report
+from kfexact.report import drawings, items
+from kfexact.version import __version__
+
+
+def _mathml(latex: str) -> Markup:
+    # The LaTeX holds only checked names, digits and our own commands, never a user's prose.
+    markup = convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    return Markup(markup.replace('display="inline"', 'displaystyle="true"'))
+
+
+def report_page(report: Report) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["mathml"] = _mathml
+    anchors = {result.id: f"claim-{number}" for number, result in enumerate(report, 1)}
+    return environment.get_template("report.html").render(
+        report=report, items=items, drawings=drawings, anchors=anchors, version=__version__
+    )
