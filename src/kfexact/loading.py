@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from kfexact import resources
@@ -50,6 +50,15 @@ def prepare_family(table: Table) -> Family:
 def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None) -> list[Claim]:
     """The claims of these files, or of the paper. `family` replaces the one that a file names."""
     chosen = None if family is None else load_family(family)
+    return _read_claims(paths, chosen) if paths else list(_paper(chosen or load_family()))
+
+
+@lru_cache(maxsize=8)
+def _paper(family: Family) -> list[Claim]:
+    return _read_claims((), family)
+
+
+def _read_claims(paths: Sequence[PathLike], chosen: Family | None) -> list[Claim]:
     claims: dict[str, Claim] = {}
     for path in map(Path, paths or resources.paper_files()):
         table = read_table(path)

@@ -6,7 +6,7 @@ A word is a `str` of "0" and "1". A path in the tree is a `str` of "L" and "R", 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import groupby, product
 from math import gcd
 from typing import NamedTuple
 
@@ -148,3 +148,13 @@ def iterated_closure(directive: str) -> str:
     """Append each letter in turn, and close the result to the shortest palindrome."""
     # Justin's formula: each closure is the next central word on a path down the tree.
     return node_at(directive.replace("0", "L").replace("1", "R")).central
+
+
+def compact(word: str) -> str:
+    """The word with each long run as a power.
+
+    >>> compact("0" * 100 + "1")
+    '0^{100}1'
+    """
+    runs = ((letter, len(list(run))) for letter, run in groupby(word))
+    return "".join(letter * size if size < 12 else f"{letter}^{{{size}}}" for letter, size in runs)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
-from typing import Any, TypeVar
+from typing import Any
 
 from kfexact.claims.files import read_number, read_point
 from kfexact.claims.model import Family, Point
@@ -14,7 +14,6 @@ from kfexact.claims.text import number_text
 from kfexact.errors import InputError
 from kfexact.evaluation.points import require_admissible
 
-T = TypeVar("T")
 Rational = str | int | Fraction | Decimal
 """Text such as "1/3" or "0.1", or an exact number. A float is refused."""
 PointLike = str | Mapping[str, Rational]
@@ -50,11 +49,11 @@ def point(family: Family, at: PointLike | None, place: str = "--at") -> Point:
     return found
 
 
-def several(value: T | Iterable[T] | None) -> list[T]:
+def several(value: Any) -> list[Any]:
     """One text, path or mapping counts as a list of one."""
     if isinstance(value, str | PathLike | Mapping):
-        return [value]  # type: ignore[list-item]
-    return [] if value is None else list(value)  # type: ignore[arg-type]
+        return [value]
+    return [] if value is None else list(value)
 
 
 def grid(text: str, place: str, points: int | None = None) -> list[Fraction]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
 
 from kfexact import words
 from kfexact.algebra import numbers
@@ -46,7 +45,7 @@ class WordInterval:
         return self.word and words.slope(self.word)
 
     def _repr_latex_(self) -> str:
-        name = rf"\mathtt{{{compact(self.word)}}}" if self.word else r"\text{no word found}"
+        name = rf"\mathtt{{{words.compact(self.word)}}}" if self.word else r"\text{no word found}"
         return rf"${name}:\ \left[{self.lower.latex()},\ {self.upper.latex()}\right]$"
 
 
@@ -62,16 +61,6 @@ class Index:
     def _repr_latex_(self) -> str:
         low, high = decimal_text(self.lower), decimal_text(self.upper)
         return rf"${low} \le \lambda\left({self.x.latex()}\right) \le {high}$"
-
-
-def compact(word: str) -> str:
-    """The word with each long run as a power.
-
-    >>> compact("0" * 100 + "1")
-    '0^{100}1'
-    """
-    runs = ((letter, len(list(run))) for letter, run in groupby(word))
-    return "".join(letter * size if size < 12 else f"{letter}^{{{size}}}" for letter, size in runs)
 
 
 def arm_at(family: Family, at: PointLike | None, place: str = "--at") -> Arm:

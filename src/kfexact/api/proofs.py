@@ -19,7 +19,7 @@ from kfexact.output import require_writable, write_atomically
 
 @dataclass(frozen=True)
 class ProofStatus:
-    """`status` is "proved", "missing" (no certificate), "rejected" or "false" (a counterexample)."""
+    """`status` is "proved", "missing", "rejected", or "false" if a counterexample was found."""
 
     id: str
     family: str

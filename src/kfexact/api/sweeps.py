@@ -111,7 +111,10 @@ def sweep(
         )
         if Scope(Model.at(chosen, point)).meets(chosen.assume):
             results = run(claims, options)
-            cells += [Cell(r.id, point, r.verdict, r.witness and r.witness.values) for r in results]
+            cells += [
+                Cell(r.id, point, r.verdict, r.witness.values if r.witness else None)
+                for r in results
+            ]
         else:
             cells += [Cell(claim.id, point, OUTSIDE, None) for claim in claims]
         if progress:

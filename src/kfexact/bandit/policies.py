@@ -66,7 +66,7 @@ def follow(policy: str, sites: Sequence[Site], beta: Number, observed: int, step
 
 
 def _highest(values: Sequence[Number], count: int) -> tuple[set[int], bool]:
-    """The positions of the highest values, the earlier of two that tie; and whether that mattered."""
+    """Where the highest values are, the earlier of two that tie; and whether a tie mattered."""
 
     @cache
     def order(i: int, j: int) -> int:

@@ -20,7 +20,7 @@ EXPECTATIONS = ("holds", "refuted", "undefined")
 BOUND_KEYS = ("depth", "symbolic_depth", "length", "max_n")
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
-    "section", "note", "uses", "mends", "impact", "bounds", "proof",
+    "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof",
 )  # fmt: skip
 _FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G", "K", "points")
 _RATIONAL_OPS = {
@@ -136,6 +136,7 @@ def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> C
         mends=table.text("mends", ""),
         impact=table.text("impact", ""),
         bounds=_ceilings(table),
+        symbolic=table.truth("symbolic", True),
         proof=table.mapping("proof"),
         place=table.place(),
         table=table.data,
@@ -151,15 +152,17 @@ def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> C
 
 
 def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> list[Claim]:
-    """The claims of a file. Each takes the file's `section`, and what it uses of its `where`."""
+    """Each claim takes the file's `section` and `bounds`, and what it uses of its `where`."""
     check_format(file)
-    file.allow(("format", "family", "section", "where", "claim"))
+    file.allow(("format", "family", "section", "bounds", "where", "claim"))
     shared = read_definitions(file)
     claims = []
     for table in file.tables("claim"):
         data = dict(table.data)
         if "section" in file.data:
             data.setdefault("section", file.text("section"))
+        if "bounds" in file.data and data.get("bounds") != {}:
+            data["bounds"] = _ceilings(file) | _ceilings(table)
         if inherited := _inherited(shared, table):
             data["where"] = inherited | read_definitions(table)
         claims.append(read_claim(replace(table, data=data), family, foreign))

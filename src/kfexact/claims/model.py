@@ -76,6 +76,8 @@ class Claim:
     impact: str = ""
     bounds: Mapping[str, int] = field(default_factory=dict, compare=False)
     """Ceilings on depth, symbolic_depth, length and max_n for this claim alone."""
+    symbolic: bool = field(default=True, compare=False)
+    """Whether the symbolic mode is worth trying."""
     proof: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """Hints for the prover."""
     place: str = field(default="", compare=False)

@@ -53,6 +53,11 @@ class Table:
             raise self.error(key, f'"{key}" must be text: put it in quotes')
         return value
 
+    def truth(self, key: str, default: bool) -> bool:
+        if not isinstance(value := self.data.get(key, default), bool):
+            raise self.error(key, f'"{key}" must be true or false, without quotes')
+        return value
+
     def texts(self, key: str) -> tuple[str, ...]:
         """A list of texts; one text counts as a list of one."""
         value = self.data.get(key, [])

@@ -112,7 +112,7 @@ def decimal_text(number: Fraction, places: int | None = None) -> str:
     digits = number_text(abs(scaled)).rjust(shown + 1, "0")
     whole, part = digits[: len(digits) - shown], digits[len(digits) - shown :]
     part = part.rstrip("0") if places is None else part
-    return "-" * (scaled < 0) + whole + "." * bool(part) + part
+    return f"{'-' if scaled < 0 else ''}{whole}{'.' if part else ''}{part}"
 
 
 class Source:

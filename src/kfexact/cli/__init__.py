@@ -1,4 +1,4 @@
-"""The command line: arguments in, exit status out. Heavy modules are imported where they are used."""
+"""The command line: arguments in, exit status out. Heavy modules are imported late."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import sys
 
 from kfexact.errors import InputError, InternalError, Undecided
 
-BAD_INPUT, UNKNOWN, INTERNAL, INTERRUPTED = 2, 3, 4, 130
+BAD_INPUT, UNKNOWN, INTERNAL, INTERRUPTED, BROKEN_PIPE = 2, 3, 4, 130, 141
 
 
 def main() -> None:
@@ -17,9 +17,9 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         try:
-            from kfexact.cli.app import app
+            from kfexact.cli.app import dispatch
 
-            app(prog_name="kfexact")
+            sys.exit(dispatch(sys.argv[1:]))
         finally:
             sys.stdout.flush()
     except InputError as error:
@@ -28,6 +28,8 @@ def main() -> None:
         _stop(f"unknown: {error}", UNKNOWN)
     except KeyboardInterrupt:
         _stop("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        _stop("", BROKEN_PIPE)
     except Exception as error:
         if os.environ.get("KFEXACT_TRACEBACK"):
             raise
@@ -38,7 +40,8 @@ def main() -> None:
 
 
 def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr)
+    if message:
+        print(message, file=sys.stderr)
     # Output that could not be written must not turn into a second error, and another status.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

@@ -1,50 +1,60 @@
-"""The commands, in the order in which --help lists them."""
+"""Parses the command line. It uses argparse, since a small check must end within half a second."""
 
 from __future__ import annotations
 
-from typing import Annotated
+from argparse import ArgumentParser
+from collections.abc import Sequence
 
-import typer
-
+from kfexact.claims.text import suggest
 from kfexact.cli import bandits, claims, proofs, values
+from kfexact.cli.options import Command
+from kfexact.errors import InputError
 from kfexact.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+_COMMANDS = {
+    command.name: command
+    for command in (
+        claims.audit, claims.check, claims.explain, claims.sweep, claims.replay,
+        proofs.prove, proofs.verify, values.eval_, values.tree, values.families,
+        bandits.word, bandits.index, bandits.schedule, bandits.plot,
+    )
+}  # fmt: skip
+_PURPOSE = 'An exact proof-checker for "When are Kalman-Filter Restless Bandits Indexable?".'
+_STATUSES = """Exit status: 0, all as expected; 1, a claim went against its expectation;
+2, bad input; 3, something is unknown; 4, an internal error."""
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"kfexact {__version__}")
-        raise typer.Exit
+def dispatch(arguments: Sequence[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        _overview().parse_args(arguments[:1] or ["--help"])
+    name = arguments[0]
+    if (command := _COMMANDS.get(name)) is None:
+        raise InputError(f'unknown command "{name}"{suggest(name, _COMMANDS) or ": see --help"}')
+    parser = ArgumentParser(f"kfexact {name}", description=command.run.__doc__, allow_abbrev=False)
+    for option in command.options:
+        parser.add_argument(option.name, **option.settings)
+    return command.run(**vars(parser.parse_intermixed_args(_signed(command, arguments[1:]))))
 
 
-@app.callback()
-def _kfexact(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """An exact proof-checker for "When are Kalman-Filter Restless Bandits Indexable?".
-
-    Exit status: 0, all as expected; 1, a claim went against its expectation; 2, bad input;
-    3, something is unknown; 4, an internal error.
-    """
+def _overview() -> ArgumentParser:
+    parser = ArgumentParser("kfexact", description=_PURPOSE, epilog=_STATUSES)
+    parser.add_argument("--version", action="version", version=f"kfexact {__version__}")
+    listing = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, command in _COMMANDS.items():
+        listing.add_parser(name, help=command.run.__doc__)
+    return parser
 
 
-for _command in (
-    claims.audit, claims.check, claims.explain, claims.sweep, claims.replay,
-    proofs.prove, proofs.verify, values.eval_, values.tree, values.families,
-    bandits.word, bandits.index, bandits.schedule, bandits.plot,
-):  # fmt: skip
-    # A formula may start with a minus sign, which must not be taken for an option.
-    _settings = {
-        "ignore_unknown_options": _command in (claims.check, values.eval_),
-        "help_option_names": ["--help"],
-    }
-    app.command(_command.__name__.rstrip("_"), context_settings=_settings)(_command)
+def _signed(command: Command, arguments: Sequence[str]) -> list[str]:
+    """Keep a value or a formula that starts with a minus sign from being taken for an option."""
+    valued = {option.name for option in command.options if "metavar" in option.settings}
+    kept: list[str] = []
+    for argument in arguments:
+        signed = argument.startswith("-") and not argument.startswith("--")
+        if signed and kept and kept[-1].startswith("--") and kept[-1] in valued:
+            kept[-1] += f"={argument}"
+        else:
+            kept.append(
+                f" {argument}" if signed and "formula" in valued and argument != "-h" else argument
+            )
+    return kept

@@ -1,56 +1,45 @@
 """The commands that write and check certificates."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING, Any
 
 import kfexact
-from kfexact.cli import shared
-from kfexact.cli.shared import Certificates, Family, Files, Json, Only, text
+from kfexact.cli import options, output
+from kfexact.cli.options import command, option
 
 if TYPE_CHECKING:
     from kfexact.api.proofs import ProofStatus
 
 
-def _conclude(statuses: list["ProofStatus"], json: str | None) -> None:
+def _run(start: Callable[..., list[ProofStatus]], json: str | None, **settings: Any) -> int:
+    output.require_outputs(json, inputs=[*settings["files"], settings["family"]])
+    statuses = start(**settings)
     found = [one.status for one in statuses]
-    if shared.send_json(json, lambda: {"format": 1, "claims": [*map(_data, statuses)]}):
+    if output.send_json(json, lambda: {"format": 1, "claims": [*map(asdict, statuses)]}):
         for one in statuses:
             print(": ".join(filter(None, [f"{one.status:<9}{one.family} {one.id}", one.reason])))
         print(f"{found.count('proved')} of {len(found)} claims are proved.")
-    shared.finish(1 if {"rejected", "false"} & set(found) else 3 if "missing" in found else 0)
+    return 1 if {"rejected", "false"} & set(found) else 3 if "missing" in found else 0
 
 
-def _data(status: "ProofStatus") -> dict[str, object]:
-    return {**asdict(status), "outline": list(status.outline)}
-
-
-def prove(
-    out: Annotated[Path, text("DIR", "The folder for the certificates.")],
-    files: Files = None,
-    only: Only = None,
-    family: Family = None,
-    proof_seconds: Annotated[
-        int, Option(metavar="S", help="The time to search for each proof.")
-    ] = 60,
-    json: Json = None,
-) -> None:
+@command(
+    options.FILES,
+    option("--out", "DIR", "the folder for the certificates", type=Path, required=True),
+    options.ONLY,
+    options.OTHER_FAMILY,
+    option("--proof-seconds", "S", "the time to seek each proof", type=int, default=60),
+    options.JSON,
+)
+def prove(**settings: Any) -> int:
     """Search for certificates, and store those that the kernel accepts."""
-    shared.require_outputs(json, inputs=[*(files or ()), family])
-    _conclude(
-        kfexact.prove(files, out=out, only=only, family=family, proof_seconds=proof_seconds), json
-    )
+    return _run(kfexact.prove, **settings)
 
 
-def verify(
-    files: Files = None,
-    certificates: Certificates = None,
-    only: Only = None,
-    family: Family = None,
-    json: Json = None,
-) -> None:
+@command(options.FILES, options.CERTIFICATES, options.ONLY, options.OTHER_FAMILY, options.JSON)
+def verify(**settings: Any) -> int:
     """Have the kernel check stored certificates, with no search."""
-    shared.require_outputs(json, inputs=[*(files or ()), family])
-    _conclude(kfexact.verify(files, certificates=certificates, only=only, family=family), json)
+    return _run(kfexact.verify, **settings)

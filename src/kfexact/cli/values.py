@@ -1,72 +1,59 @@
 """The commands that show a value, the tree or the families."""
 
-from typing import Annotated
+from __future__ import annotations
 
-from typer import Argument, Option
+from typing import Any
 
 import kfexact
-from kfexact.cli import shared
-from kfexact.cli.shared import Family, Json, Point, Where
+from kfexact.cli import options, output
+from kfexact.cli.options import command, flag, option, pairs
 
 
-def eval_(
-    formula: Annotated[
-        str, Argument(metavar="FORMULA", help="What to evaluate.", show_default=False)
-    ],
-    family: Family = None,
-    at: Point = None,
-    where: Where = None,
-    factor: Annotated[bool, Option("--factor", help="Factor a value in the parameters.")] = False,
-    json: Json = None,
-) -> None:
+@command(
+    option("formula", "FORMULA", "what to evaluate"),
+    options.FAMILY,
+    options.AT,
+    options.WHERE,
+    flag("--factor", "factor a value in the parameters"),
+    options.JSON,
+)
+def eval_(where: list[str] | None, json: str | None, **settings: Any) -> int:
     """Evaluate a formula exactly: at a point, or in the parameters."""
-    shared.require_outputs(json, inputs=[family])
-    names = shared.pairs(where, "--where")
-    value = kfexact.evaluate(formula, at, family=family or "kalman", where=names, factor=factor)
-    if shared.send_json(json, lambda: {"value": value.to_json()}):
+    output.require_outputs(json, inputs=[settings["family"]])
+    value = kfexact.evaluate(where=pairs(where, "--where"), **settings)
+    if output.send_json(json, lambda: {"value": value.to_json()}):
         print(value)
+    return 0
 
 
-def tree(
-    depth: Annotated[int, Option(metavar="D", help="The root has depth 0.")] = 3, json: Json = None
-) -> None:
+@command(option("--depth", "D", "the root has depth 0", type=int, default=3), options.JSON)
+def tree(depth: int, json: str | None) -> int:
     """List the Christoffel words and their slopes, breadth first."""
-    shared.require_outputs(json)
+    output.require_outputs(json)
     nodes = kfexact.tree(depth)
-    if shared.send_json(
-        json,
-        lambda: {"words": [{"word": n.word, "slope": n.slope, "depth": n.depth} for n in nodes]},
-    ):
+    rows = [{"word": node.word, "slope": node.slope, "depth": node.depth} for node in nodes]
+    if output.send_json(json, lambda: {"words": rows}):
         width = max(len("slope"), *(len(node.slope) for node in nodes))
         print(f"depth  {'slope':<{width}}  word")
         print("\n".join(f"{node.depth:<5}  {node.slope:<{width}}  {node.word}" for node in nodes))
+    return 0
 
 
-def families(
-    names: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[NAME|FILE]...", help="Without any: the built-in ones.", show_default=False
-        ),
-    ] = None,
-    json: Json = None,
-) -> None:
+@command(option("names", "NAME|FILE", "without any: the built-in ones", nargs="*"), options.JSON)
+def families(names: list[str], json: str | None) -> int:
     """Describe the built-in families, or the family in a file."""
     from kfexact.claims.files import point_text
     from kfexact.report.items import Item, family_items, printable
     from kfexact.report.plain import items_text
 
-    shared.require_outputs(json, inputs=names)
+    output.require_outputs(json, inputs=names)
     found = [kfexact.load_family(name) for name in names] if names else kfexact.list_families()
-    data = [
-        {**f.table, "points": [*map(point_text, f.points)], "notes": list(f.notes)} for f in found
-    ]
-    if shared.send_json(json, lambda: {"families": data}):
+    data = [{**f.table, "points": [*map(point_text, f.points)], "notes": f.notes} for f in found]
+    if output.send_json(json, lambda: {"families": data}):
         for family in found:
             print(": ".join(filter(None, map(printable, (family.name, family.description)))))
-            lines = [
-                Item("parameters", ", ".join(family.parameters) or "none"),
-                *family_items(family),
-            ]
+            parameters = Item("parameters", ", ".join(family.parameters) or "none")
             points = "; ".join(map(point_text, family.points))
-            print(items_text(lines + [Item("points", points)] * bool(points)), end="\n\n")
+            lines = [parameters, *family_items(family), *[Item("points", points)] * bool(points)]
+            print(items_text(lines), end="\n\n")
+    return 0

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 from kfexact.compiler.graph import Graph, Loop, Node, Statement
 
@@ -57,6 +58,19 @@ class Emitter:
 
     def _render(self, source: Node | Statement) -> str:
         return source.template.format(*(self._text[operand] for operand in source.operands))
+
+    def function(
+        self, arguments: Sequence[Node | str], body: Iterable[str], whole: Callable[[int], Any]
+    ) -> Callable[..., Any]:
+        """The function with this body. `whole` converts the constants that are integers."""
+        listed = ", ".join(a if isinstance(a, str) else a.name for a in arguments)
+        names: dict[str, Any] = {
+            node.name: whole(node.value) if isinstance(node.value, int) else node.value
+            for node in self.read_in
+            if node.constant
+        }
+        exec(compile("\n ".join([f"def visit({listed}):", *body]), "<kfexact>", "exec"), names)
+        return names["visit"]  # type: ignore[no-any-return]
 
     def lines(self, loop: Loop) -> Iterator[str]:
         yield from (f"{node.name} = {self._render(node)}" for node in self._computed[loop])

@@ -13,7 +13,7 @@ from kfexact.claims.terms import Kind, Term
 from kfexact.compiler.emit import Emitter
 from kfexact.compiler.graph import Loop, Node, Statement, Unsupported
 from kfexact.compiler.lowering import MOST_UNROLLED, Backend, Lowering
-from kfexact.compiler.products import Piece, joined
+from kfexact.compiler.products import Piece
 from kfexact.compiler.scalars import Prefixes
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.plain import Scope
@@ -34,7 +34,6 @@ class Filter:
 
     products: Products
     visit: Callable[..., Sequence[int | None]]
-    source: str
 
     @classmethod
     def build(
@@ -76,15 +75,9 @@ class _Builder:
             *emitter.lines(graph.root),
             f"return [{', '.join(results)}]",
         ]
-        source = f"def visit({_listed([text, *entries[:4], scale])}, rows):\n " + "\n ".join(body)
         whole = int if self._backend.model.field else mpz
-        names = {
-            node.name: whole(node.value) if isinstance(node.value, int) else node.value
-            for node in emitter.read_in
-            if node.constant
-        }
-        exec(compile(source, "<kfexact filter>", "exec"), names)
-        return Filter(Products(self._backend.model, rows), names["visit"], source)
+        visit = emitter.function([text, *entries[:4], scale, "rows"], body, whole)
+        return Filter(Products(self._backend.model, rows), visit)
 
     def _add(self, number: int, plan: Plan, lead: Piece, central: bool) -> bool:
         if plan.lead is None:
@@ -113,7 +106,7 @@ class _Builder:
         self, plan: Plan, extents: Sequence[Extent], scope: Lowering, loop: Loop
     ) -> Iterator[Placed]:
         if not extents:
-            yield from self._leaf(plan, scope, loop, None)
+            yield from self._leaf(plan, scope, loop, None, self._graph.one)
             return
         extent, rest, graph = extents[0], extents[1:], self._graph
         name, domain = extent.name, extent.variable.domain
@@ -133,14 +126,14 @@ class _Builder:
         if domain.args and domain.value != "range":
             if rest:
                 raise Unsupported
-            prefixes, piece, text = self._prefix_loop(loop, scope, domain)
+            prefixes, piece = self._prefix_loop(loop, scope, domain)
             # The list of words has already counted the short prefixes.
             counted = graph.constant(extent.words.length + 1 if extent.words else 0)
-            trips = graph.call("max(len({0}) + 1 - {1}, 0)", text, counted)
-            yield from self._leaf(plan, scope.bind(name, (piece,)), loop, (prefixes.loop, trips))
+            trips = graph.call("max(len({0}) + 1 - {1}, 0)", prefixes.text, counted)
+            yield from self._leaf(plan, scope.bind(name, (piece,)), loop, prefixes, trips)
 
     def _leaf(
-        self, plan: Plan, scope: Lowering, loop: Loop, prefix: tuple[Loop, Node] | None
+        self, plan: Plan, scope: Lowering, loop: Loop, prefixes: Prefixes | None, trips: Node
     ) -> Iterator[Placed]:
         graph, claim = self._graph, plan.claim
         self._leaves += 1
@@ -150,23 +143,21 @@ class _Builder:
             yield _deeper(loop, scope.defined(axis.term))
             scope = scope.bind(axis.name, scope.value(axis.term))
         met, unmet = (scope.surely(claim.assume, truth) for truth in (True, False))
-        trips = prefix[1] if prefix else graph.one
-        if prefix and met.loop is prefix[0]:
+        if varying := prefixes is not None and prefixes.loop in (met.loop, unmet.loop):
             if any(map(_adds_prefixes, plan.inner)):
                 raise Unsupported
-            yield met.loop, "count", graph.call("1 if {0} else 0", met)
-        else:
-            yield (
-                loop,
-                "count",
-                trips if met is graph.true else graph.call("{0} if {1} else 0", trips, met),
-            )
+            trips = graph.one
+        counted = trips if met is graph.true else graph.call("{0} if {1} else 0", trips, met)
+        yield prefixes.loop if prefixes and varying else loop, "count", counted
         for part in claim.holds.conjuncts():
-            inner = scope
-            if part.op == "all" and part.args[0].value == "prefixes" and not prefix:
-                _, piece, _ = self._prefix_loop(loop, scope, part.args[0])
+            inner, over = scope, prefixes
+            if part.op == "all" and part.args[0].value == "prefixes" and not prefixes:
+                over, piece = self._prefix_loop(loop, scope, part.args[0])
                 inner, part = scope.bind(part.value, (piece,)), part.args[1]
-            yield _deeper(loop, graph.either(graph.both(met, inner.surely(part, True)), unmet))
+            for test in part.conjuncts():
+                scanned = inner.throughout(test, over) if over and not varying else None
+                holds = scanned or inner.surely(test, True)
+                yield _deeper(loop, graph.either(graph.both(met, holds), unmet))
         yield _deeper(loop, graph.either(met, unmet))
 
     def _shared(self, key: Hashable, make: Callable[[], Any]) -> Any:
@@ -188,19 +179,14 @@ class _Builder:
         found: tuple[Loop, Piece] = self._shared((parent, extent.words), make)
         return found
 
-    def _prefix_loop(
-        self, parent: Loop, scope: Lowering, domain: Term
-    ) -> tuple[Prefixes, Piece, Node]:
-        text = self._words.text(joined(scope.word(domain.args[0])))
+    def _prefix_loop(self, parent: Loop, scope: Lowering, domain: Term) -> tuple[Prefixes, Piece]:
+        text = self._words.text(scope.word(domain.args[0]))
 
-        def make() -> tuple[Prefixes, Piece, Node]:
-            loop = self._graph.loop(parent)
-            loop.letter = self._graph.node(loop)
-            loop.header = Statement(f"for {loop.letter.name} in {{0}} + '.':", (text,))
-            prefixes = Prefixes(self._graph, loop, self._words.letters)
-            return prefixes, self._words.prefix(prefixes), text
+        def make() -> tuple[Prefixes, Piece]:
+            prefixes = Prefixes(self._graph, parent, text, self._words.letters)
+            return prefixes, self._words.prefix(prefixes)
 
-        found: tuple[Prefixes, Piece, Node] = self._shared((parent, text), make)
+        found: tuple[Prefixes, Piece] = self._shared((parent, text), make)
         return found
 
     def _real_loop(self, parent: Loop, samples: Node) -> tuple[Loop, Any]:

@@ -11,7 +11,8 @@ from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Number, Signs
 from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.compiler.graph import DIFFERENCE, Graph, Node, Unsupported
 from kfexact.compiler.products import Piece, Word, WordProducts, joined
-from kfexact.compiler.scalars import Arithmetic, Array, Ratio, Scalar
+from kfexact.compiler.scalars import Arithmetic, Array, Linear, Prefixes, Ratio, Scalar, Symbol
+from kfexact.compiler.scans import scan
 from kfexact.evaluation.products import FastModel
 
 MOST_UNROLLED = 200
@@ -216,6 +217,22 @@ class Lowering:
         if (term, truth) not in self._surely:
             self._surely[term, truth] = self._test(term, truth)
         return self._surely[term, truth]
+
+    def throughout(self, term: Term, prefixes: Prefixes) -> Node | None:
+        """A test, outside the loop, that a linear comparison is true at every prefix; or None."""
+        simple = term.op == "compare" and term.value != "!=" and term.args[0].kind is not Kind.WORD
+        if not simple or self.backend.model.field:
+            return None
+        do, tests = self._arithmetic, [*map(self.defined, term.args)]
+        for entry in map(do.sub, *map(self.value, term.args)):
+            if not isinstance(entry, Linear):
+                return None
+            parts: dict[Symbol | None, Ratio] = {None: entry.rest}
+            parts.update(entry.coefficients.items())
+            tops = dict(zip(parts, do.aligned(list(parts.values()))[0], strict=True))
+            letters, signs = self.backend.words.letters, RELATIONS[term.value]
+            tests.append(scan(self._graph, letters, prefixes.text, tops, signs))
+        return None if any(test.loop is prefixes.loop for test in tests) else self._all(tests)
 
     def _test(self, term: Term, truth: bool) -> Node:
         graph = self._graph

@@ -10,8 +10,10 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from kfexact.compiler.graph import Carry, Graph, Loop, Node
+from kfexact.compiler.graph import Carry, Graph, Loop, Node, Statement
 
+Letters = Mapping[str, tuple[Sequence[Node], Node]]
+"""The whole entries and the scale of F and of G."""
 Symbol = tuple[str, int, int]
 """An entry of M(w) or S(w), counted from 0."""
 
@@ -130,15 +132,13 @@ class Arithmetic:
 
 
 class Prefixes:
-    """The loop over the prefixes w of a word. All that it carries is multiplied by `scale`.
+    """The loop over the prefixes w of a word. All that it carries is multiplied by `scale`."""
 
-    `letters` gives the whole entries and the scale of F and of G.
-    """
-
-    def __init__(
-        self, graph: Graph, loop: Loop, letters: Mapping[str, tuple[Sequence[Node], Node]]
-    ) -> None:
-        self._graph, self.loop, self._letters = graph, loop, letters
+    def __init__(self, graph: Graph, parent: Loop, text: Node, letters: Letters) -> None:
+        self._graph, self.text, self._letters = graph, text, letters
+        self.loop = loop = graph.loop(parent)
+        loop.letter = graph.node(loop)
+        loop.header = Statement(f"for {loop.letter.name} in {{0}} + '.':", (text,))
         self._known: dict[Hashable, tuple[Node, ...]] = {}
         loop.branches = {letter: Loop(loop.depth + 1) for letter in letters}
         self.scale = self._total(graph.one, ())
@@ -171,8 +171,17 @@ class Prefixes:
             graph, carried = self._graph, self._carried((x, y))
             for letter, (entries, _) in self._letters.items():
                 old = [graph.within(self.loop.branches[letter], node) for node, _ in carried]
-                for i, (_, carry) in enumerate(carried):
-                    carry.steps[letter] = graph.add(*map(graph.mul, entries[2 * i :], old))
+                e, f, g, h = entries
+                rows = [(e, old[0], f, old[1]), (g, old[0], h, old[1])]
+                if e is f and e is not graph.zero:
+                    # The first row needs x + y, so the second can start from that too.
+                    both = graph.within(
+                        self.loop.branches[letter], graph.add(*(n for n, _ in carried))
+                    )
+                    rest = graph.add(h, graph.times(-1, g))
+                    rows = [(e, both, graph.zero, old[1]), (g, both, rest, old[1])]
+                for (p, u, q, v), (_, carry) in zip(rows, carried, strict=True):
+                    carry.steps[letter] = graph.add(graph.mul(p, u), graph.mul(q, v))
             self._known[x, y] = tuple(node for node, _ in carried)
         return self._known[x, y]
 

@@ -1,4 +1,4 @@
-"""Certificate files: where they are, how they are read and written, and what they say in outline."""
+"""Certificate files: their place, their text, and what they say in outline."""
 
 from __future__ import annotations
 

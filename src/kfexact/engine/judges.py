@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 class Judge(ABC):
     model: FastModel
+    admissible = True
+    """Whether all that the model stands for lies in the family."""
     reals: tuple[Axis, ...] = ()
     """The reals that are settled symbolically."""
 

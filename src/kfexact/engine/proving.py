@@ -1,4 +1,4 @@
-"""Brings certificates, stored or newly found, to the kernel, each after the lemmas that it cites."""
+"""Brings certificates, stored or newly found, to the kernel, each after its lemmas."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from kfexact.kernel.polynomials import Rejected
 from kfexact.loading import load_claims, load_family
 
 PROVED, MISSING, REJECTED, FALSE = "proved", "missing", "rejected", "false"
-_SCREENING = Bounds(depth=2, symbolic_depth=0, length=3, max_n=2)
+_SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=1)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Proofs:
         hinted = [name for name, _ in read_hints(claim).uses if name != HYPOTHESIS]
         if reason := obstacle(claim):
             return Attempt(MISSING, reason)
-        screening = scan_plainly(Work(Plan.of(claim, _SCREENING), claim.family.points))
+        screening = scan_plainly(Work(Plan.of(claim, _SCREENING), claim.family.points[-2:], 3))
         if screening.failure:
             return Attempt(FALSE, "it has a counterexample")
         self._prepare(claim)
@@ -161,8 +161,8 @@ class Proofs:
             return Attempt(MISSING, str(error))
 
     def _prepare(self, claim: Claim) -> None:
-        """Seek the basic lemmas that come before the claim, unless that was done for the release."""
-        if not self._fresh and self.is_built_in:
+        """Seek the basic lemmas before the claim, unless they ship with certificates."""
+        if not self._fresh and self._has_shipped:
             return
         for lemma in self._paper.values():
             if lemma in self._open and lemma.proof.get("basic"):
@@ -171,12 +171,13 @@ class Proofs:
                 self.establish(lemma, search=True)
 
     @cached_property
-    def is_built_in(self) -> bool:
+    def _has_shipped(self) -> bool:
         name = self._family.name
-        return name in resources.family_files() and load_family(name) == self._family
+        built_in = name in resources.family_files() and load_family(name) == self._family
+        return built_in and (resources.CERTIFICATES / name).is_dir()
 
     def worth_searching(self, claim: Claim) -> bool:
         """For the paper's claims, only where a proof is known in the paper's own family."""
         if self._paper.get(claim.id) != claim:
             return True
-        return not self.is_built_in and claim.id in {known.id for known in shipped("kalman")}
+        return not self._has_shipped and claim.id in {known.id for known in shipped("kalman")}

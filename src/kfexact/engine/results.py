@@ -120,6 +120,12 @@ class Report:
 
         return report_markdown(self)
 
+    def to_errata(self) -> str:
+        """Markdown that sets each claim which fails as expected beside its mend."""
+        from kfexact.report.errata import errata_markdown
+
+        return errata_markdown(self)
+
     def to_html(self) -> str:
         from kfexact.report.page import report_page
 

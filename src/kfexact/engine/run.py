@@ -135,7 +135,7 @@ def _description(gathered: dict[str, Evidence], options: Options) -> dict[str, o
     """What a resume file must agree with."""
     claims = [evidence.claim for evidence in gathered.values()]
     works = [work for evidence in gathered.values() for work in evidence.works.values()]
-    keys = ("id", "forall", "where", "assume", "holds", "skip", "bounds")
+    keys = ("id", "forall", "where", "assume", "holds", "skip", "bounds", "symbolic")
     return {
         "claims": [[claim.table.get(key) for key in keys] for claim in claims],
         "families": [

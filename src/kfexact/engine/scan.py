@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from math import inf
 from typing import Any
 
 from kfexact import words
+from kfexact.claims.model import Family
 from kfexact.compiler.filters import Filter
 from kfexact.engine.judges import ExactJudge, Judge
 from kfexact.engine.shards import Shard, Work, lead_words
 from kfexact.engine.tally import Tally
 from kfexact.errors import InternalError, Undecided, Undefined
-from kfexact.evaluation.plans import members
+from kfexact.evaluation.plans import Plan, members
 
 Records = dict[str, list[Any]]
 """A tally for each claim of a shard, by id."""
@@ -45,11 +48,21 @@ def scan_plainly(work: Work, lead: Iterable[str] | None = None) -> Tally:
 def _judges(work: Work) -> Iterator[Judge]:
     family = work.plan.claim.family
     if work.plan.mode == "exact":
-        yield from (ExactJudge(family, point) for point in work.points)
+        yield from (_exact_judge(family, tuple(point.items())) for point in work.points)
     else:
-        from kfexact.engine.symbolic import SymbolicJudge, chart_of
+        from kfexact.engine.symbolic import chart_of, symbolic_judge
 
-        yield SymbolicJudge(family, chart_of(work.plan))
+        yield symbolic_judge(family, chart_of(work.plan))
+
+
+@lru_cache(maxsize=4)
+def _exact_judge(family: Family, point: tuple[tuple[str, Fraction], ...]) -> Judge:
+    return ExactJudge(family, dict(point))
+
+
+@lru_cache(maxsize=8)
+def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | None:
+    return Filter.build(plans, judge.model, judge.reals, central)
 
 
 def _listed_words(work: Work) -> Iterable[str]:
@@ -65,11 +78,11 @@ def _listed_words(work: Work) -> Iterable[str]:
 def _scan(shard: Shard, judge: Judge, tallies: list[Tally]) -> None:
     plans = [work.plan for work in shard.works]
     small = shard.cost < _WORTH_COMPILING or shard.works[0].most_letters < inf
-    compiled = None if small else Filter.build(plans, judge.model, judge.reals, bool(shard.spans))
+    compiled = None if small else _filter(tuple(plans), judge, bool(shard.spans))
     framed = [bool(shard.spans and p.lead and p.lead.domain == "christoffel") for p in plans]
     for word, counts in _leads(shard, compiled):
         for plan, tally, count, frame in zip(plans, tallies, counts, framed, strict=True):
-            if count is not None and (tally.inhabited or plan.mode == "exact"):
+            if count is not None and (tally.inhabited or judge.admissible):
                 tally.count(count)
                 continue
             clean = tally.failure is None

@@ -7,6 +7,7 @@ branch that fails, a rational point on it is sought. Finding none shows nothing 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice, product
 
 from gmpy2 import mpq
@@ -30,6 +31,8 @@ _MOST_PROBES = 150
 def obstacle(plan: Plan) -> str:
     """Why the claim cannot be run symbolically; "" if it can."""
     claim = plan.claim
+    if not claim.symbolic:
+        return "the claim leaves this mode out"
     terms = [claim.assume, claim.holds, *(variable.domain for variable in claim.variables)]
     for op in BANDIT_OPS:
         if any(part.op == op for term in terms for part in term.walk()):
@@ -41,6 +44,11 @@ def obstacle(plan: Plan) -> str:
 
 def chart_of(plan: Plan) -> Chart:
     return chart_for(plan.claim.family, plan.claim.assume, plan.reals)
+
+
+@lru_cache(maxsize=4)
+def symbolic_judge(family: Family, chart: Chart) -> Judge:
+    return SymbolicJudge(family, chart)
 
 
 class SymbolicJudge(Judge):
@@ -76,7 +84,11 @@ class SymbolicJudge(Judge):
                     tally.count()
                     tally.fail(case)
                     return
+                # Each fruitless search counts, so that a hard claim is given up in good time.
+                tally.doubts += bool(unsettled)
                 unsettled = unsettled or why
+                if tally.room() < 0:
+                    break
         if unsettled:
             raise Undecided(f"coefficients do not settle a sign, and {unsettled}")
         tally.cases += met

@@ -74,10 +74,10 @@ class WordSet:
         return ("0", "1") if self.domain == "christoffel" else ()
 
     def listed_size(self) -> int:
-        return 2 ** (self.length + 1) - 1 if self.domain == "words" else len(list(self.listed()))
+        return (2 << self.length) - 1 if self.domain == "words" else len(list(self.listed()))
 
     def size(self) -> int:
-        return self.listed_size() + (2 ** (self.depth + 1) - 1) * (self.domain in TREE_DOMAINS)
+        return self.listed_size() + ((2 << self.depth) - 1) * (self.domain in TREE_DOMAINS)
 
     def __contains__(self, word: str) -> bool:
         if self.domain == "words":

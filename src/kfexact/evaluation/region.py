@@ -25,7 +25,7 @@ from kfexact.evaluation.plain import Model, Scope, Values
 T = TypeVar("T")
 Condition = tuple[Polynomial, Signs]
 
-MOST_BRANCHES = 96
+MOST_BRANCHES = 48
 _MOST_FACTORED_TERMS = 2_000
 
 

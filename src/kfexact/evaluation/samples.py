@@ -24,7 +24,7 @@ _OUTSIDE = (mpq(2, 7), mpq(11))
 
 @dataclass(frozen=True)
 class Sampler:
-    """Samples of one real: each boundary, a point in each gap, and two beyond each open end."""
+    """Samples of one real: each boundary, two points in each gap, and two beyond each open end."""
 
     forced: tuple[Boundary, ...]
     named: tuple[Term, ...]
@@ -48,7 +48,9 @@ class Sampler:
         )
         if not marks:
             return list(_UNBOUNDED)
-        found = [*marks, *(between(low, high) for low, high in pairwise(marks))]
+        found = list(marks)
+        for low, high in pairwise(marks):
+            found += [middle := between(low, high), between(middle, high)]
         found += [_outer(marks[-1], 1) + step for step in _OUTSIDE]
         found += [_outer(marks[0], 0) - step for step in _OUTSIDE]
         return self.confine(scope, found)

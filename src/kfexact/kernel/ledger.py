@@ -21,6 +21,7 @@ from kfexact.kernel.tree import check_tree
 FORMAT = 1
 _FUEL = 3_000_000
 _KEYS = {"format", "claim", "family", "palindromic", "induction", "invariants", "defined", "cases"}
+_WIDEST = {Kind.WORD: "words", Kind.WHOLE: "naturals", Kind.NUMBER: "reals"}
 SCHEMES = {"append": "words", "prepend": "words", "wrap": "palindromes", "next": "naturals"}
 
 
@@ -76,7 +77,7 @@ def obligations(
 
     def declare(name: str, kind: Kind, palindrome: bool = False) -> None:
         reader.declare(
-            f"{name} in {'words' if kind is Kind.WORD else 'naturals' if kind is Kind.WHOLE else 'reals'}",
+            f"{name} in {_WIDEST[kind]}",
             "claim",
         )
         generic[name] = (Unknown(name, palindrome),) if kind is Kind.WORD else symbol(name)

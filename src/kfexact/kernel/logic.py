@@ -17,7 +17,7 @@ RELATIONS: dict[str, Signs] = {
 
 @dataclass(frozen=True)
 class Atom:
-    """`poly` has one of the `signs`. `reciprocal` is the symbol for 1/poly, if poly is a divisor."""
+    """`poly` has one of the `signs`. For a divisor, `reciprocal` is the symbol for 1/poly."""
 
     poly: Poly
     signs: Signs

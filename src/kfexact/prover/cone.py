@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations_with_replacement
 from operator import add, sub
 
@@ -68,13 +69,21 @@ class Cone:
         self._images = list(ring.variables)
         self.slack: dict[int, Fact] = {}
         self._facts = sorted(facts, key=lambda fact: (len(fact.polynomial), not fact.strict))
-        # Only short facts are worth a symbol, so the long ones are charted once, at the end.
+        # Only short facts are worth a symbol, so the long ones are charted only if needed.
         long = [fact for fact in self._facts if len(fact.polynomial) > _MOST_ABSORBED_TERMS]
         del self._facts[len(self._facts) - len(long) :]
         while self._absorb():
             clock.left()
-        self._facts += [replace(f, polynomial=f.polynomial.compose(*self._images)) for f in long]
-        self._facts = [fact for fact in self._facts if not self._evident(fact)]
+        self._long = long
+
+    @cached_property
+    def _multiplied(self) -> list[tuple[Fact, Table]]:
+        """The facts whose multiples may be of use, and the products of the short ones."""
+        long = [replace(f, polynomial=f.polynomial.compose(*self._images)) for f in self._long]
+        facts = [fact for fact in (*self._facts, *long) if not self._evident(fact)]
+        small = [f for f in facts if len(f.polynomial) <= 8 and not f.equation][:10]
+        facts += [x.times(y) for x, y in combinations_with_replacement(small, 2)]
+        return [(fact, self._table(fact.polynomial)) for fact in facts]
 
     def _absorb(self) -> bool:
         """Let one fact take the place of a symbol, where that loses nothing."""
@@ -127,7 +136,10 @@ class Cone:
     def _evident(self, fact: Fact) -> bool:
         if fact.equation:
             return not fact.polynomial
-        if any(c < 0 for c in fact.polynomial.coeffs()) and not self._inverses:
+        # With recip(r), a negative term can cancel; but not all the way down a long polynomial.
+        if (not self._inverses or len(fact.polynomial) > 12) and min(
+            fact.polynomial.coeffs(), default=0
+        ) < 0:
             return False
         table = self._table(fact.polynomial)
         if not all(c > 0 and self._nonnegative(m) for m, c in table.items()):
@@ -137,9 +149,11 @@ class Cone:
     def represent(self, goal: Polynomial, relation: str, rounds: int) -> Combination | None:
         """For `goal relation 0`. Each round tries more multiples of the facts; 0 tries none."""
         charted = goal.compose(*self._images)
-        target = self._table(charted)
         if self._evident(Fact(charted, strict=relation == ">", equation=relation == "==")):
-            return self._combination([(target, Fact(self._ring.one))])
+            return self._combination([(self._table(charted), Fact(self._ring.one))])
+        if not rounds:
+            return None
+        target = self._table(charted)
         for columns in self._columns(target, relation, rounds):
             if found := self._solve(target, relation, columns):
                 return found
@@ -149,10 +163,7 @@ class Cone:
         self, target: Table, relation: str, rounds: int
     ) -> Iterator[list[tuple[Exponents, Fact, Table]]]:
         """Ever more multiples, each of which cancels a term that stands in the way."""
-        facts = [f for f in self._facts if relation != "==" or f.equation]
-        small = [f for f in facts if len(f.polynomial) <= 8 and not f.equation][:10]
-        facts += [x.times(y) for x, y in combinations_with_replacement(small, 2)]
-        tables = [self._table(fact.polynomial) for fact in facts]
+        facts = [pair for pair in self._multiplied if relation != "==" or pair[0].equation]
         units = {*self._inverses.values()}
 
         def wrong(monomial: Exponents, coefficient: Fraction) -> bool:
@@ -167,7 +178,7 @@ class Cone:
         columns: dict[tuple[Exponents, int], tuple[Exponents, Fact, Table]] = {}
         for _ in range(rounds):
             before, following = len(columns), []
-            for j, (fact, table) in enumerate(zip(facts, tables, strict=True)):
+            for j, (fact, table) in enumerate(facts):
                 self._clock.left()
                 handles = [m for m, c in table.items() if fact.equation or wrong(m, c)] or table
                 for shift in (tuple(map(sub, m, handle)) for m in fresh for handle in handles):

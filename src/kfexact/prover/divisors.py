@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from kfexact.kernel.logic import RELATIONS, Signs
 from kfexact.prover.cone import Combination
-from kfexact.prover.leaves import RELATION_OF, STEADY, Known, Leaves, Workshop
+from kfexact.prover.leaves import QUICK, RELATION_OF, STEADY, Known, Leaves, Workshop
 from kfexact.prover.proofs import Proof, have
 from kfexact.prover.ring import Polynomial
 
 
 @dataclass(frozen=True)
 class _Divisor:
-    """`equation` names z·y = 1 for the symbol z at `position`; `fact` gives the `sign` of y, or 0."""
+    """`equation` is z·y = 1 for the symbol z at `position`. `fact` gives y's `sign`, or 0."""
 
     position: int
     polynomial: Polynomial
@@ -78,8 +79,10 @@ class Cleared:
         position = self._ring.variables.index(z)
         if any(divisor.position == position for divisor in self._divisors):
             return
-        self.leaves = self._leaves()
-        for effort, side in ((e, s) for e in range(STEADY + 1) for s in "><"):
+        short = {name: known for name, known in self._plain.items() if len(known[0]) <= 2}
+        tries = [(Leaves(self._shop, short, self._given), QUICK)]
+        tries += product([self._leaves()], (QUICK, STEADY))
+        for (self.leaves, effort), side in product(tries, "><"):
             if proof := self._show(y, RELATIONS[side], effort):
                 fact, sign = self._note(y, RELATIONS[side], proof), sum(RELATIONS[side])
                 self._plain.pop(equation.removesuffix(".recip"), None)

@@ -2,52 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import islice
-from operator import add, le
+from typing import Any
 
 from kfexact.prover import simplex
 from kfexact.prover.cone import Combination, Fact, rows_of
-from kfexact.prover.ring import Clock, Exponents, Polynomial, Ring, rational, terms
+from kfexact.prover.ring import Clock, Polynomial, Ring, rational, terms
 
 _MOST_FACTORS = 3
 _MOST_PRODUCTS = 300
-
-Shape = tuple[Exponents, ...]
-"""The degrees, the first monomial and the last. Each adds up when polynomials are multiplied."""
+_LANE = 12
 
 
-def _shape(polynomial: Polynomial) -> Shape:
-    ends = polynomial.monomial(0), polynomial.monomial(len(polynomial) - 1)
-    return tuple(tuple(map(int, part)) for part in (polynomial.degrees(), *ends))
+def _packed(exponents: Iterable[int]) -> int:
+    """Exponents side by side in one integer, so that one addition multiplies two monomials."""
+    return sum(max(int(k), 0) << _LANE * i for i, k in enumerate(exponents))
 
 
 class Products:
     def __init__(self, ring: Ring, facts: Sequence[Fact], clock: Clock) -> None:
         self._ring, self._clock = ring, clock
         self._facts = [*facts, Fact(ring.one, strict=True)]
-        self._shapes = [(f, _shape(f.polynomial)) for f in facts if not f.polynomial.is_constant()]
         self._covered = {tuple(map(int, m)) for f in self._facts for m in f.polynomial.monoms()}
+        self._guards = _packed([1 << _LANE - 1] * len(ring.names))
+        self._shapes = [
+            (fact, *map(_packed, (p.degrees(), p.monomial(0), p.monomial(len(p) - 1))))
+            for fact in facts
+            if not (p := fact.polynomial).is_constant()
+        ]
 
-    def _fitting(
-        self, room: Exponents, shape: Shape, chosen: list[Fact], first: int
-    ) -> Iterator[tuple[Shape, list[Fact]]]:
-        """The products whose degrees fit in `room`."""
-        for i, (fact, own) in enumerate(self._shapes[first:], first):
-            if all(map(le, map(add, shape[0], own[0]), room)):
-                total = tuple(tuple(map(add, x, y)) for x, y in zip(shape, own, strict=True))
-                if chosen:
-                    yield total, [*chosen, fact]
-                if len(chosen) + 1 < _MOST_FACTORS:
-                    yield from self._fitting(room, total, [*chosen, fact], i)
+    def _likely(self, goal: Polynomial) -> Iterator[tuple[Fact, ...]]:
+        """The products whose degrees fit in the goal's, and whose first or last term it has."""
+        guards, monomials = self._guards, set(map(_packed, goal.monoms()))
+        level: list[Any] = [((), guards + _packed(goal.degrees()), 0, 0, self._shapes)]
+        for size in range(1, _MOST_FACTORS + 1):
+            longer = []
+            for chosen, room, first, last, shapes in level:
+                fitting = [shape for shape in shapes if (room - shape[1]) & guards == guards]
+                for i, (fact, degrees, head, tail) in enumerate(fitting):
+                    if size > 1 and (first + head in monomials or last + tail in monomials):
+                        yield (*chosen, fact)
+                    if size < _MOST_FACTORS:
+                        longer.append(
+                            (
+                                (*chosen, fact),
+                                room - degrees,
+                                first + head,
+                                last + tail,
+                                fitting[i:],
+                            )
+                        )
+            level = longer
 
     def represent(self, goal: Polynomial, relation: str) -> Combination | None:
         self._clock.left()
-        target, nothing = terms(goal), (0,) * len(self._ring.names)
-        fitting = self._fitting(tuple(map(int, goal.degrees())), (nothing,) * 3, [], 0)
-        likely = (facts for shape, facts in fitting if shape[1] in target or shape[2] in target)
+        target, likely = terms(goal), self._likely(goal)
         products = [reduce(Fact.times, facts) for facts in islice(likely, _MOST_PRODUCTS)]
         reached = {tuple(map(int, m)) for product in products for m in product.polynomial.monoms()}
         if any(m not in reached and m not in self._covered for m in target):

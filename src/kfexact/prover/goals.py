@@ -102,7 +102,7 @@ class Solver:
 
     def _absurdity(self, state: State, effort: int) -> Proof | None:
         """The facts may contradict each other, or the opposite of the goal."""
-        if state.goal == FALSE or effort == QUICK:
+        if state.goal == FALSE or (effort == QUICK and FALSE not in state.facts.values()):
             return None
         name = self._shop.name("contrary")
         proof = self._atom(state.supposing(name), FALSE, QUICK)

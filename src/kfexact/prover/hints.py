@@ -42,7 +42,7 @@ def read_hints(claim: Claim) -> Hints:
         induction,
         tuple(_read_use(text, reader, table.place("use")) for text in table.texts("use")),
         tuple((left.strip(), right.strip()) for left, right in sides),
-        claim.proof.get("basic") is True,
+        table.truth("basic", False),
     )
 
 

@@ -76,7 +76,7 @@ def relevant(
     clock: Clock,
 ) -> Iterator[Instance]:
     """The instances that say something about the matrices that are `seen`, and nothing else."""
-    known = set()
+    known: set[Formula] = set()
     for lemma in lemmas:
         variables = state.lemmas[lemma].variables
         values = product(*(choices[variable.kind] for variable in variables))

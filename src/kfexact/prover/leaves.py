@@ -103,6 +103,8 @@ class Leaves:
         sign = sum(signs) or 1
         relation = {"<": ">", "<=": ">="}.get(relation, relation)
         if not goal and relation == ">":  # a contradiction: −1 is non-negative
+            if proof := self._directly(self._plainly, goal, 1, ">"):
+                return proof
             found = self._plainly(-self._ring.one, ">=")
             if found is None and effort > QUICK:
                 found = self._by_multiples(-self._ring.one, ">=")
@@ -114,7 +116,7 @@ class Leaves:
 
     def _attempts(self, effort: int) -> list[Callable[[Polynomial, int, str], Proof | None]]:
         plainly, by_multiples = self._plainly, self._by_multiples
-        attempts = [
+        attempts: list[Callable[[Polynomial, int, str], Proof | None]] = [
             partial(self._directly, plainly),
             partial(self._with_multiplier, self._as_they_stand, False),
             self._by_factors,
@@ -131,7 +133,7 @@ class Leaves:
     def _as_they_stand(self, goal: Polynomial, relation: str) -> Combination | None:
         """With no reduction, which gives the shortest certificates."""
         found = None if relation == "==" else self._cone(False).represent(goal, relation, 0)
-        if found is not None or not goal:
+        if found is not None or (not goal and relation != ">"):
             return found if relation != "==" else []
         return self._products(False).represent(goal, relation)
 

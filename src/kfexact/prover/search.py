@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -150,10 +151,8 @@ class _Search:
                 found.append(instances.instance(state, HYPOTHESIS, values))
         if hypothesis := state.lemmas.get(HYPOTHESIS):
             others = [v.name for v in hypothesis.variables if v.name != hypothesis.fixed]
-            try:
+            with suppress(Rejected):
                 found.append(instances.instance(state, HYPOTHESIS, others))
-            except Rejected:
-                pass
         if reach == BARE:
             return found
         told = {f"told{k}": instance.conclusion for k, instance in enumerate(found)}

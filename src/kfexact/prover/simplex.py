@@ -20,9 +20,9 @@ def _number(value: Fraction) -> str:
 
 def solve(rows: Iterable[Row], signed: list[bool], seconds: float) -> list[Fraction] | None:
     """Unknowns that satisfy the rows, each non-negative unless it is `signed`."""
-    constraints = {}
+    constraints: dict[str, None] = {}
     for coefficients, relation, bound in rows:
-        unit = abs(next(iter(coefficients.values()), 1))
+        unit = abs(next(iter(coefficients.values()), Fraction(1)))
         parts = " ".join(f"(* {_number(c / unit)} x{j})" for j, c in coefficients.items())
         constraints[f"(assert ({relation} (+ 0 {parts}) {_number(bound / unit)}))"] = None
     declared = (

@@ -111,7 +111,7 @@ def tree(depth: int) -> Figure:
     figure = new_figure(
         8.4 if upright else 9, 0.75 * depth + 1 if upright else 0.3 * 2**depth + 0.5
     )
-    axes = figure.add_subplot()
+    axes: Any = figure.add_subplot()
     axes.set_axis_off()
     places: dict[str, tuple[float, float]] = {}
     for node in words.breadth_first(depth):

@@ -86,7 +86,7 @@ def _code(term: Term) -> str:
         ]
     match op:
         case "const":
-            return f"Q({', '.join(map(_integer, value.as_integer_ratio()[: 1 + (value.denominator > 1)]))})"
+            return _value(value)
         case "word" | "truth":
             return repr(value)
         case "var" | "param":
@@ -124,7 +124,8 @@ def _membership(variable: Variable) -> Iterator[str]:
 
 def _value(value: object) -> str:
     if hasattr(value, "numerator") and hasattr(value, "denominator"):
-        return f"Q({_integer(int(value.numerator))}, {_integer(int(value.denominator))})"
+        top, bottom = _integer(int(value.numerator)), _integer(int(value.denominator))
+        return f"Q({top})" if bottom == "1" else f"Q({top}, {bottom})"
     return repr(value) if isinstance(value, str) else _code(Reader().read(str(value), "witness"))
 
 
@@ -157,5 +158,5 @@ def script_for(witness: Witness) -> str:
         fresh = sorted(_names(code) & set(helpers) - set(needed))
         needed += fresh
         pending += [helpers[name] for name in fresh]
-    heading = f"# Exits with 0 if the claim is {verdict} at this witness.\nfrom fractions import Fraction as Q"
+    heading = f"# Exits with 0 if the claim is {verdict} here.\nfrom fractions import Fraction as Q"
     return "\n\n".join([heading, *(code for name, code in helpers.items() if name in needed), body])

@@ -127,9 +127,10 @@ def _print_legend(out: Console, report: Report) -> None:
     )
     lists = f"words and palindromes to length {bounds.length}, n ≤ {bounds.max_n}"
     legend = {
-        "proved": "all values of all variables and parameters, by a certificate that the kernel accepted",
-        "symbolic": f"all admissible parameters and reals; the tree to depth {bounds.symbolic_depth}, {lists}",
-        "checked": f"at {', '.join(points) or 'the one point'}; the tree to depth {bounds.depth}, {lists}; reals sampled",
+        "proved": "all values of all variables and parameters: the kernel accepted a certificate",
+        "symbolic": f"all admissible parameters and reals; depth {bounds.symbolic_depth}; {lists}",
+        "checked": f"at {', '.join(points) or 'the one point'}, with samples of the reals; "
+        f"depth {bounds.depth}; {lists}",
     }
     for verdict, text in legend.items():
         if verdict in report.counts:

@@ -1,57 +1,16 @@
-"""The options that several commands take, and the ways in which they give their output."""
+"""The ways in which commands give their output."""
+
+from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
-from typer import Argument, Option
+from typing import Any
 
 from kfexact.errors import InputError
 from kfexact.output import require_writable, write_atomically
 from kfexact.report.files import json_text
-
-
-def text(name: str, help: str, *flags: str) -> Any:
-    return Option(*flags, metavar=name, help=help, show_default=False)
-
-
-Files = Annotated[
-    list[Path] | None,
-    Argument(metavar="[CLAIM_FILE]...", help="Without any: the paper.", show_default=False),
-]
-Only = Annotated[
-    list[str] | None, text("ID", "Only this claim, or this group such as prop4. Repeatable.")
-]
-Family = Annotated[str | None, text("NAME|FILE", "A built-in family or a family file.")]
-Point = Annotated[str | None, text("POINT", "The parameters, as in 'a=1/3,b=2'.")]
-Points = Annotated[
-    list[str] | None,
-    text("POINT", "A point such as 'a=1/3,b=2', in place of the family's. Repeatable."),
-]
-Forall = Annotated[str, text("TEXT", "The variables, as in 'p in palindromes, n in naturals'.")]
-Assume = Annotated[str, text("TEXT", "A hypothesis.")]
-Where = Annotated[list[str] | None, text("NAME=FORMULA", "An abbreviation. Repeatable.")]
-Json = Annotated[
-    str | None,
-    text("FILE|-", "Write JSON; with -, nothing else goes to standard output.", "--json"),
-]
-Csv = Annotated[str | None, text("FILE|-", "Write CSV.", "--csv")]
-Certificates = Annotated[
-    Path | None, text("DIR", "A folder of certificates that kfexact prove wrote.")
-]
-
-
-def pairs(texts: list[str] | None, place: str) -> dict[str, str]:
-    """Options of the form NAME=VALUE."""
-    found: dict[str, str] = {}
-    for name, equals, value in (text.partition("=") for text in texts or ()):
-        if not equals or name.strip() in found:
-            raise InputError("write NAME=VALUE, and each name once", place, name + equals + value)
-        found[name.strip()] = value
-    return found
 
 
 def require_outputs(*targets: str | Path | None, inputs: list[Any] | None = None) -> None:
@@ -80,10 +39,6 @@ def send(target: str | None, content: Callable[[], str]) -> bool:
 
 def send_json(target: str | None, data: Callable[[], Any]) -> bool:
     return send(target, lambda: json_text(data()))
-
-
-def finish(status: int) -> None:
-    raise typer.Exit(status)
 
 
 @contextmanager

@@ -1,0 +1,77 @@
+"""Tests the sign of one linear form in M(w) and S(w), at every prefix w of a word.
+
+A positive factor changes no sign, so each scan starts from coprime numbers, which are often far
+smaller. Forms that differ only by such a factor then share one scan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
+from math import gcd as small_gcd
+from typing import Any
+
+from gmpy2 import gcd, mpz
+
+from kfexact.algebra.numbers import RELATIONS, Signs
+from kfexact.compiler.emit import Emitter
+from kfexact.compiler.graph import Graph, Node, Statement
+from kfexact.compiler.scalars import Letters, Prefixes, Symbol
+
+Pattern = tuple[tuple[Symbol | None, int, int], ...]
+"""For each symbol, or None for the rest: a whole factor, and which argument it multiplies."""
+
+_REMEMBERED = 64
+
+
+def scan(
+    graph: Graph, letters: Letters, text: Node, tops: Mapping[Symbol | None, Node], signs: Signs
+) -> Node:
+    """A test that the form with these coefficients has one of the signs at every prefix."""
+    parts = {symbol: graph.split(top) for symbol, top in tops.items() if top is not graph.zero}
+    if not parts:
+        return graph.true if 0 in signs else graph.false
+    cores = list(dict.fromkeys(core for _, core in parts.values()))
+    content = small_gcd(*(factor for factor, _ in parts.values()))
+    pattern = tuple(
+        (s, factor // content, cores.index(core)) for s, (factor, core) in parts.items()
+    )
+    plain = tuple(
+        (*(node.value for node in entries), scale.value) for entries, scale in letters.values()
+    )
+    slots = ", ".join(f"{{{k + 2}}}" for k in range(len(cores)))
+    return graph.call(
+        f"{{0}}({{1}}, {slots})", graph.constant(_scanner(plain, pattern, signs)), text, *cores
+    )
+
+
+@cache
+def _scanner(
+    plain: tuple[tuple[int, ...], ...], pattern: Pattern, signs: Signs
+) -> Callable[..., bool]:
+    graph = Graph()
+    text, *cores = (graph.node(graph.root) for _ in range(2 + max(k for _, _, k in pattern)))
+    letters = {
+        c: ([*map(graph.constant, own[:4])], graph.constant(own[4]))
+        for c, own in zip("01", plain, strict=True)
+    }
+    prefixes = Prefixes(graph, graph.root, text, letters)
+    tops = {symbol: graph.times(factor, cores[k]) for symbol, factor, k in pattern}
+    rest = tops.pop(None, graph.zero)
+    factor, form = graph.split(prefixes.combination(rest, {s: top for s, top in tops.items() if s}))
+    relation = next(
+        r for r, own in RELATIONS.items() if own == {s if factor > 0 else -s for s in signs}
+    )
+    prefixes.loop.statements.append(
+        Statement(f"if not {{0}} {relation} {{1}}: return False", (form, graph.zero))
+    )
+    emitter = Emitter(graph)
+    run = lru_cache(_REMEMBERED)(
+        emitter.function([text, *cores], [*emitter.lines(graph.root), "return True"], mpz)
+    )
+
+    def reduced(word: str, *values: Any) -> bool:
+        common = gcd(*values) or 1
+        return bool(run(word, *[value // common for value in values]))
+
+    return reduced
