@@ -47,7 +47,7 @@ def plot(
         )
     if out is not None:
         require_picture(out)
-    default, most = {"tree": (3, 5), "fixed-points": (5, 9)}.get(kind, (7, 10))
+    default, most = {"tree": (3, 5), "fixed-points": (4, 9)}.get(kind, (7, 10))
     levels = arguments.whole(default if depth is None else depth, "--depth", 0, most)
     if kind == "tree":
         return saved(figures.tree(levels), out)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from itertools import pairwise
+
 from kfexact.claims.terms import BINDERS, Term
 from kfexact.claims.text import number_text
 
@@ -16,6 +19,11 @@ _INFIX = {
 def show(term: Term, expand: bool = False) -> str:
     """The formula, with its abbreviations kept or, if `expand`, written out."""
     return _show(term, expand)[0]
+
+
+def _is_chain(links: tuple[Term, ...], expand: bool) -> bool:
+    plain = all(link.op == "compare" and (expand or not link.label) for link in links)
+    return plain and all(first.args[1] is second.args[0] for first, second in pairwise(links))
 
 
 def _show(term: Term, expand: bool) -> tuple[str, int]:
@@ -35,6 +43,8 @@ def _show(term: Term, expand: bool) -> tuple[str, int]:
     if op in BINDERS:
         return f"{op}({part(args[1])} for {value} in {part(args[0])})", _ATOM
     match op:
+        case "const" if re.fullmatch("1/10{6,}", text := number_text(value)):
+            return f"1e-{len(text) - 3}", _ATOM
         case "const":
             level = _PRODUCT if value.denominator > 1 else _SIGN if value < 0 else _ATOM
             return number_text(value), level
@@ -54,6 +64,11 @@ def _show(term: Term, expand: bool) -> tuple[str, int]:
             return f"{part(args[0], _ATOM)}[{start}:{stop}]", _ATOM
         case "compare":
             return f"{part(args[0], _SUM)} {value} {part(args[1], _SUM)}", _COMPARE
+        case "or" if term.equivalents():
+            return " == ".join(part(side, _SUM) for side in term.equivalents()), _COMPARE
+        case "and" if _is_chain(args, expand):
+            links = (f" {link.value} {part(link.args[1], _SUM)}" for link in args)
+            return part(args[0].args[0], _SUM) + "".join(links), _COMPARE
         case "and" | "or":
             level = _AND if op == "and" else _OR
             return f" {op} ".join(part(arg, level + 1) for arg in args), level

@@ -104,6 +104,13 @@ class Term:
             seen.update(fresh)
             stack.extend(reversed(fresh))
 
+    def equivalents(self) -> tuple[Term, ...]:
+        """The two statements, if this is how the reader writes out `one == other`; else none."""
+        if self.op != "or" or self.args[0].op != "and" or len(self.args[0].args) != 2:
+            return ()
+        neither = Term("not", Kind.TRUTH, (Term("or", Kind.TRUTH, self.args[0].args),))
+        return self.args[0].args if self.args[1:] == (neither,) else ()
+
     def conjuncts(self) -> list[Term]:
         if self.op == "and":
             return [part for arg in self.args for part in arg.conjuncts()]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kfexact import words
@@ -77,6 +77,8 @@ def confirm(case: Case) -> tuple[str, Witness]:
     if (found := case.outcome()) not in FAILURES:
         raise InternalError(f"the witness for {case.claim.id} was not confirmed: {case.texts()}")
     term, scope = _culprit(case.claim.holds, case.scope())
+    if term.op == "compare":
+        term = replace(term, label=None)  # so that the two sides can be seen
     inner = {
         name: str(value) for name, value in scope.bindings().items() if name not in case.values
     }

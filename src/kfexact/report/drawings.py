@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import combinations
 from statistics import fmean
 
 from kfexact import words
@@ -14,7 +15,7 @@ from kfexact.evaluation.plans import Plan
 
 _TREE_DEPTH, _DEEPEST_TREE = 4, 5
 _WIDTH = 900
-_CELL, _CELLS_A_ROW = 11, 8
+_CELL, _CELLS_A_ROW, _BOXES_A_ROW = 11, 8, 9
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,9 @@ def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
     if witness is None or plan.lead is None:
         return []
     own = {name: to_fraction(value) for name, value in witness._case.parameters.items()}
-    work = Work(plan, (own, *(point for point in report._points[result.id] if point != own)))
-    depth = min(max(_TREE_DEPTH, len(witness.path or "")), _DEEPEST_TREE)
+    points = own, *(point for point in report._points[result.id] if point != own)
+    usual = min(_TREE_DEPTH, max(result._claim.bounds.get("depth", _TREE_DEPTH), 2))
+    depth = min(max(usual, len(witness.path or "")), _DEEPEST_TREE)
     places: dict[str, tuple[int, int]] = {}
     nodes = []
     for node in words.breadth_first(depth):
@@ -45,12 +47,13 @@ def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
             16 + 52 * node.depth,
         )
         word = node.word if plan.lead.domain in ("christoffel", "words") else node.central
-        tally = scan_plainly(replace(work, most_letters=len(word) + 4), [word])
-        state = "fails" if tally.failure else "untried"
-        if not tally.failure:
-            tally = scan_plainly(work, [word])
-            settled = tally.inhabited and not tally.undecided
-            state = "fails" if tally.failure else "holds" if settled else "untried"
+        state = "untried"
+        for point in points:
+            tally = scan_plainly(Work(plan, (point,)), [word])
+            if tally.failure or (tally.inhabited and not tally.undecided):
+                state = "fails" if tally.failure else "holds"
+            if tally.failure:
+                break
         nodes.append(TreeNode(x, y, places[node.path[:-1]], node, state, node.path == witness.path))
     return nodes
 
@@ -79,7 +82,7 @@ class Box:
 
 
 def dependency_boxes(report: Report) -> list[Box]:
-    """Each box lies below all that it uses. A use that would close a circle is not drawn."""
+    """Each box lies below all that it uses. A use that others imply, or that closes a circle, goes."""
     boxes: dict[str, Box] = {}
     for result in report:
         name = result.id.partition(".")[0]
@@ -88,6 +91,9 @@ def dependency_boxes(report: Report) -> list[Box]:
         for name in dict.fromkeys(u.partition(".")[0] for r in box.results for u in r._claim.uses):
             if name in boxes and box.name not in _above(boxes[name]):
                 box.uses.append(boxes[name])
+    for box in boxes.values():
+        indirect = {name for other in box.uses for name in _above(other) - {other.name}}
+        box.uses = [other for other in box.uses if other.name not in indirect]
     used = {other.name for box in boxes.values() for other in box.uses}
     linked = sorted(
         (b for b in boxes.values() if b.uses or b.name in used), key=lambda b: len(_above(b))
@@ -97,16 +103,35 @@ def dependency_boxes(report: Report) -> list[Box]:
     for box in reversed(linked):
         users = [other.level for other in linked if any(u is box for u in other.uses)]
         box.level = min(users, default=box.level + 1) - 1
+    # From the bottom up, each box takes the free column nearest to those that use it.
+    rows: list[list[Box]] = []
+    for level in sorted({box.level for box in linked}, reverse=True):
+        wanted = {
+            box.name: fmean([u.x for u in linked if any(o is box for o in u.uses)] or [_WIDTH / 2])
+            for box in linked
+            if box.level == level
+        }
+        row = sorted((boxes[name] for name in wanted), key=lambda box: wanted[box.name])
+        for start in range(0, len(row), _BOXES_A_ROW):
+            rows.append(line := row[start : start + _BOXES_A_ROW])
+            _spread(line, [wanted[box.name] for box in line], crowded=len(rows) == 2)
     top = 4
-    for level in sorted({box.level for box in linked}):
-        row = [box for box in linked if box.level == level]
-        row.sort(key=lambda box: fmean([other.x for other in box.uses] or [_WIDTH]))
-        for start in range(0, len(row), 8):
-            line = row[start : start + 8]
-            for k, box in enumerate(line):
-                box.x, box.y = int(_WIDTH * (k + 0.5) / len(line)), top
-            top += max(box.height for box in line) + 30
+    for line in reversed(rows):
+        for box in line:
+            box.y = top
+        top += max(box.height for box in line) + 30
     return linked
+
+
+def _spread(line: list[Box], wanted: list[float], crowded: bool) -> None:
+    """Keep the order, and come as near the wanted places as the boxes' width allows."""
+    step = _WIDTH // _BOXES_A_ROW
+    choices = combinations(range(step // 2, _WIDTH, step), len(line))
+    if crowded:  # the row above the last one opens the drawing out to its full width
+        wanted = [_WIDTH * (k + 0.5) / len(line) for k in range(len(line))]
+    best = min(choices, key=lambda xs: sum((x - w) ** 2 for x, w in zip(xs, wanted, strict=True)))
+    for box, x in zip(line, best, strict=True):
+        box.x = x
 
 
 def _above(box: Box) -> set[str]:

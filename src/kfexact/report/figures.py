@@ -86,7 +86,7 @@ def orbits(arm: Arm, x: Number | None, label: str) -> Figure:
         )
         axes.plot(values[:-1], values[1:], "o", color=colour, ms=4)
         for t, place in enumerate(pairwise(values) if len(values) <= 13 else ()):
-            offset = (-8, 5) if place[1] > place[0] else (4, -11)
+            offset = (-10 if first == "1" else 3, 6 if place[1] > place[0] else -13)
             axes.annotate(str(t), place, offset, textcoords="offset points", color=colour, size=8)
         reached += values
     margin = (max(reached) - min(reached)) * 0.12 or 0.1
@@ -109,9 +109,10 @@ def orbits(arm: Arm, x: Number | None, label: str) -> Figure:
 def tree(depth: int) -> Figure:
     upright = depth <= 3
     figure = new_figure(
-        8.4 if upright else 9, 0.75 * depth + 1 if upright else 0.3 * 2**depth + 0.5
+        9.2 if upright else 2.3 * depth, 0.75 * depth + 1 if upright else 0.3 * 2**depth + 0.5
     )
-    axes: Any = figure.add_subplot()
+    figure.set_layout_engine("none")
+    axes: Any = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     places: dict[str, tuple[float, float]] = {}
     for node in words.breadth_first(depth):
@@ -127,7 +128,8 @@ def tree(depth: int) -> Figure:
             size=9 if upright else 8,
             bbox={"fc": "white", "ec": "none", "pad": 2},
         )
-    axes.margins(0.08 if upright else 0.16, 0.12 if upright else 0.03)
+    axes.set_xlim((0, 1) if upright else (-0.4, depth**1.25 + 0.28 * depth))
+    axes.margins(y=0.14 if upright else 0.03)
     return figure
 
 
@@ -148,14 +150,13 @@ def fixed_points(arm: Arm, depth: int, label: str) -> Figure:
         )
     size = 4 if depth <= 5 else 2
     axes.plot(
-        *zip(*lowest, strict=True), "o", color="black", ms=size, label="fixed point $y_{01w}$"
+        *zip(*lowest, strict=True), "o", color="black", ms=size - 1, zorder=3, label="fixed point $y_{01w}$"
     )
     axes.plot(
         *zip(*places.values(), strict=True),
         "o",
         color=BLUE,
-        mfc="white",
-        ms=size + 1,
+        mfc="white", ms=size + 2,
         label="majorisation point $\\phi_w(0)$, joined as the tree",
     )
     axes.legend(frameon=False, fontsize=9, loc="upper left")
@@ -175,7 +176,7 @@ def staircase(arm: Arm, depth: int, label: str) -> Figure:
         lw=2,
         capstyle="projecting",
     )
-    for step in _wide(steps, edge * 0.55):
+    for step in _wide(steps, edge * 0.85):
         place = (step.low + step.high) / 2, 1 - step.zeros
         axes.annotate(step.word, place, (-3, 4), textcoords="offset points", size=8)
     marks = [(0, 1), (1, 4), (1, 2), (1, 1), (2, 1), (4, 1), (1, 0)]
@@ -202,5 +203,5 @@ def index(arm: Arm, beta: Number, depth: int, label: str) -> Figure:
             (step.low + step.high) / 2, 0.98, step.word, size=8, rotation=90 * turned, **on_top
         )
     axes.plot([*map(float, grid)], values, color="black", lw=1.6)
-    axes.set(xlim=(0, edge), ylim=(0, max(values) * 1.18 or 1))
+    axes.set(xlim=(0, edge), ylim=(0, max(values) * 1.3 or 1))
     return figure

@@ -15,6 +15,7 @@ from kfexact.engine.witnesses import Witness
 from kfexact.report import latex
 from kfexact.values import shorten
 
+_LONGEST_RESIDUAL = 600
 MEANINGS = {
     "proved": "true for all values of all variables and parameters: the kernel accepted a proof",
     "symbolic": "true for all admissible parameters, on every case within the symbolic bounds",
@@ -122,7 +123,7 @@ def statement_items(claim: Claim) -> Iterator[Item]:
     for named in definitions_in(claim, *terms) if own and terms else ():
         if named.label and named.label[0] in own:
             body = replace(named, label=None)
-            line = f"{latex.latex(named)} := {latex.latex(body)}"
+            line = " = ".join(dict.fromkeys(map(latex.latex, (named, body))))
             yield Item("where", shorten(f"{show(named)} = {show(body)}"), (line,))
     for label, text in (("note", claim.note), ("mends", claim.mends), ("impact", claim.impact)):
         if text:
@@ -154,7 +155,7 @@ def witness_items(result: Result, witness: Witness) -> Iterator[Item]:
         ("right", witness.right),
         ("left − right", witness.residual),
     ):
-        if value is not None:
+        if value is not None and (label != "left − right" or len(str(value)) <= _LONGEST_RESIDUAL):
             text = shorten(str(value)) + value.approximation()
             yield Item(label, text or '""', (value.latex(),))
 

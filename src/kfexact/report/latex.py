@@ -6,7 +6,8 @@ import re
 from typing import Any
 
 from kfexact.claims.model import Variable
-from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.claims.show import show
+from kfexact.claims.terms import BINDERS, Term
 from kfexact.claims.text import number_text
 from kfexact.values import shorten
 
@@ -62,7 +63,7 @@ def name_latex(name: str) -> str:
     if not match:
         return r"\mathit{" + name.replace("_", r"\_") + "}"
     stem, number, primes = match.groups()
-    base = _GREEK.get(stem) or (stem if len(stem) == 1 else rf"\mathit{{{stem}}}")
+    base = _GREEK.get(stem) or (stem if len(stem) == 1 else rf"\text{{{stem}}}")
     return base + (f"_{{{number}}}" if number else "") + "'" * len(primes)
 
 
@@ -142,6 +143,8 @@ def _latex(term: Term) -> tuple[str, int]:
             return rf"\sum_{{{over}}} {_part(args[1], _PRODUCT)}", _SUM
         return ("\\forall " if op == "all" else "\\exists ") + rf"{over}:\; {latex(args[1])}", _IFF
     match op:
+        case "const" if tiny := re.fullmatch(r"1e(-\d+)", show(term)):
+            return f"10^{{{tiny[1]}}}", _POWER
         case "const":
             return value_latex(number_text(value)), _SUM if value < 0 else _ATOM - (
                 value.denominator > 1
@@ -171,7 +174,7 @@ def _latex(term: Term) -> tuple[str, int]:
         case "and":
             lines = conjunct_lines(term)
             return r" \;\wedge\; ".join(lines), _AND if lines[1:] else _COMPARE
-        case "or" if args[0].op == "and" and args[1:] == (_neither(args[0]),):
+        case "or" if term.equivalents():
             return r" \;\Leftrightarrow\; ".join(_part(side, _OR) for side in args[0].args), _IFF
         case "or":
             return r" \;\vee\; ".join(_part(arg, _NOT) for arg in args), _OR
@@ -186,10 +189,6 @@ def _latex(term: Term) -> tuple[str, int]:
         case "domain":
             return _DOMAINS.get(value, rf"\text{{{value}}}"), _ATOM
     return _call(op, args, False)
-
-
-def _neither(both: Term) -> Term:
-    return Term("not", Kind.TRUTH, (Term("or", Kind.TRUTH, both.args),))
 
 
 def conjunct_lines(term: Term, alone: bool = False) -> list[str]:

@@ -98,6 +98,8 @@ def _code(term: Term) -> str:
             return f"{every}(p {value} q for p, q in zip({parts[0]}.e, {parts[1]}.e))"
         case "compare":
             return f"({parts[0]} {value} {parts[1]})"
+        case "or" if term.equivalents():
+            return "(" + " == ".join(map(_code, term.equivalents())) + ")"
         case "and" | "or":
             return "(" + f" {op} ".join(parts) + ")"
         case "all" | "any" | "sum":

@@ -13,6 +13,7 @@ from rich.text import Text
 from kfexact.claims.files import point_text
 from kfexact.claims.text import number_text
 from kfexact.engine.results import VERDICTS, Report, Result
+from kfexact.evaluation.plans import Plan
 from kfexact.report import items
 from kfexact.report.plain import result_text
 
@@ -25,7 +26,7 @@ STYLES = {
 }  # fmt: skip
 _MOST_ROWS = 30
 _MOST_DETAILED_FAILURES = 6
-_LONGEST_LIST = 230
+_LONGEST_LIST = 190
 
 
 def console() -> Console:
@@ -40,6 +41,13 @@ def table(*headings: str) -> Table:
     for heading in headings:
         made.add_column(Text(heading), overflow="fold")
     return made
+
+
+def _print(out: Console, rows: Table) -> None:
+    """Without the spaces that pad each line, which would litter a saved log."""
+    with out.capture() as captured:
+        out.print(rows)
+    out.file.writelines(line.rstrip(" ") + "\n" for line in captured.get().splitlines())
 
 
 def verdict_text(verdict: str, text: str = "") -> Text:
@@ -75,7 +83,7 @@ def _print_rows(out: Console, report: Report) -> None:
             verdict_text(result.verdict, items.standing(result)),
             items.printable(items.covered(result)),
         )
-    out.print(rows)
+    _print(out, rows)
 
 
 def _print_grouped(out: Console, report: Report) -> None:
@@ -84,16 +92,18 @@ def _print_grouped(out: Console, report: Report) -> None:
         "Against expectation": [r for r in report if r.unexpected],
         "Unknown": [r for r in report if r.verdict == "unknown"],
     }
+    linked = (name for r in report if r._claim.uses for name in (r.id, *r._claim.uses))
+    main = {name.partition(".")[0] for name in linked}
     listed = {result.id for results in apart.values() for result in results}
     for section, results in items.sections(report).items():
         rows = table("", "")
         rows.columns[0].width = 10
         for verdict in VERDICTS:
             if ids := [r.id for r in results if r.verdict == verdict and r.id not in listed]:
-                rows.add_row(verdict_text(verdict, f"  {verdict}"), _listing(ids))
+                rows.add_row(verdict_text(verdict, f"  {verdict}"), _listing(ids, main))
         if rows.row_count:
             out.print(section or "Claims", style="bold")
-            out.print(rows)
+            _print(out, rows)
     for heading, results in apart.items():
         rows = table("", "", "")
         for result in results:
@@ -104,49 +114,57 @@ def _print_grouped(out: Console, report: Report) -> None:
             )
         if results:
             out.print(f"\n{heading}", style="bold")
-            out.print(rows)
+            _print(out, rows)
     _print_legend(out, report)
 
 
-def _listing(ids: Sequence[str]) -> str:
-    """The ids, with the largest groups given as a count until the list is short."""
+def _listing(ids: Sequence[str], main: set[str]) -> str:
+    """The ids. Groups outside the `main` line of proof become counts until the list is short."""
     groups: dict[str, list[str]] = {}
     for name in ids:
         groups.setdefault(name.partition(".")[0], []).append(name)
     texts = {stem: ", ".join(names) for stem, names in groups.items()}
     for stem in sorted(groups, key=lambda stem: -len(texts[stem])):
-        if len(", ".join(texts.values())) > _LONGEST_LIST and len(groups[stem]) > 1:
+        if len(", ".join(texts.values())) > _LONGEST_LIST and groups[stem][1:] and stem not in main:
             texts[stem] = f"{len(groups[stem])} of {stem}.*"
     return ", ".join(texts.values())
 
 
 def _print_legend(out: Console, report: Report) -> None:
-    bounds, rows = report._bounds, table("", "")
     points = dict.fromkeys(
         f"({point_text(p)})" for found in report._points.values() for p in found if p
     )
-    lists = f"words and palindromes to length {bounds.length}, n ≤ {bounds.max_n}"
     legend = {
         "proved": "all values of all variables and parameters: the kernel accepted a certificate",
-        "symbolic": f"all admissible parameters and reals; depth {bounds.symbolic_depth}; {lists}",
-        "checked": f"at {', '.join(points) or 'the one point'}, with samples of the reals; "
-        f"depth {bounds.depth}; {lists}",
+        "symbolic": "all admissible parameters and reals",
+        "checked": f"at {', '.join(points) or 'the one point'}, and at samples of the reals",
     }
+    rows = table("", "")
     for verdict, text in legend.items():
-        if verdict in report.counts:
-            rows.add_row(verdict_text(verdict, f"  {verdict}"), text)
+        if results := [result for result in report if result.verdict == verdict]:
+            reach = _reach(results, report, verdict) if verdict != "proved" else []
+            rows.add_row(verdict_text(verdict, f"  {verdict}"), "; ".join([text, *reach]))
     out.print("\nCovered", style="bold")
-    out.print(rows)
-    if narrower := sum(map(_narrower, report)):
-        out.print(f"  {narrower} claims that are not proved have tighter bounds than these.")
+    _print(out, rows)
     out.print("  For each claim's exact coverage, add --detail, or run: kfexact explain ID")
 
 
-def _narrower(result: Result) -> bool:
-    texts = [found.text for found in result.coverage.values()] * (
-        result.verdict in ("symbolic", "checked")
-    )
-    return any("own bounds" in text or "more tightly" in text for text in texts)
+def _reach(results: Sequence[Result], report: Report, verdict: str) -> list[str]:
+    """The least and the greatest of each bound, since a claim may have its own."""
+    mode = "exact" if verdict == "checked" else "symbolic"
+    plans = (Plan.of(result._claim, report._bounds, mode) for result in results)
+    extents = [extent for plan in plans for extent in (plan.lead, *plan.inner) if extent]
+    sets = [extent.words for extent in extents if extent.words]
+    bounds = {
+        "the tree to depth": [s.depth for s in sets if s.domain != "words"],
+        "words to length": [s.length for s in sets if s.domain in ("words", "palindromes")],
+        "n to": [extent.max_n for extent in extents if extent.domain == "naturals"],
+    }
+    return [
+        f"{name} {min(found)}" + f"–{max(found)} by claim" * (max(found) > min(found))
+        for name, found in bounds.items()
+        if found
+    ]
 
 
 def print_sweep(sweep: Sweep) -> None:
@@ -163,4 +181,4 @@ def print_sweep(sweep: Sweep) -> None:
             ends = (number_text(cell.point[along]) for cell in (first, *rest[-1:]))
             rows.add_row(*key, " to ".join(ends), verdict_text(verdict), first.found)
     out.print(f"Family {items.printable(sweep.family)}; {sweep.bounds}; grid points only.\n")
-    out.print(rows)
+    _print(out, rows)
