@@ -17,5 +17,7 @@ def discretised_index(a, b, beta, x, points, top=6):
         matrix[np.arange(points), below + 1] = places - below
         return matrix
 
-    model = markovianbandit.restless_bandit_from_P0P1_R0R1(transitions(a), transitions(b), -grid, -grid)
+    model = markovianbandit.restless_bandit_from_P0P1_R0R1(
+        transitions(a), transitions(b), -grid, -grid
+    )
     return float(model.whittle_indices(discount=beta)[round(x / step)])

@@ -44,19 +44,27 @@ def exact(depth, *files, jobs=1):
 
 def show(work, ours, theirs, name, target):
     verdict = "met" if theirs / ours >= target else "MISSED"
-    print(f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {theirs / ours:.2f}x as fast ({verdict}: {target}x)")
+    print(
+        f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {theirs / ours:.2f}x as fast ({verdict}: {target}x)"
+    )
 
 
 def pari():
     if not shutil.which("gp"):
         print("PARI/GP is not installed (Debian: pari-gp), so that comparison is left out.")
         return
-    for work, depth, files in ("identities", 15, [IDENTITIES]), ("with prefixes", 12, [IDENTITIES, PREFIXES]):
+    for work, depth, files in (
+        ("identities", 15, [IDENTITIES]),
+        ("with prefixes", 12, [IDENTITIES, PREFIXES]),
+    ):
         settings = f"a=1/3; b=2; depth={depth}; nmax=2; prefixes={len(files) - 1};\n"
         with tempfile.TemporaryDirectory() as folder:
             script = Path(folder, "run.gp")
             script.write_text(settings + (HERE / "peer.gp").read_text())
-            peer = ["gp", "-q", "-f", "-s", "2G", str(script)], f"{2 ** (depth + 1) - 1} words, 0 failures"
+            peer = (
+                ["gp", "-q", "-f", "-s", "2G", str(script)],
+                f"{2 ** (depth + 1) - 1} words, 0 failures",
+            )
             show(f"{work}, depth {depth}", *race(exact(depth, *files), peer), "PARI/GP", 1)
 
 
@@ -66,9 +74,24 @@ def jobs():
 
 
 def symbolic():
-    ours = [KFEXACT, "audit", IDENTITIES, "--mode", "symbolic", "--symbolic-depth", "5", "--jobs", "1"]
+    ours = [
+        KFEXACT,
+        "audit",
+        IDENTITIES,
+        "--mode",
+        "symbolic",
+        "--symbolic-depth",
+        "5",
+        "--jobs",
+        "1",
+    ]
     peer = [sys.executable, str(HERE / "sympy_ring.py"), "5"]
-    show("symbolic identities, depth 5", *race((ours, "7 symbolic"), (peer, "0 failures")), "sympy's ring", 20)
+    show(
+        "symbolic identities, depth 5",
+        *race((ours, "7 symbolic"), (peer, "0 failures")),
+        "sympy's ring",
+        20,
+    )
 
 
 def depths():
@@ -83,7 +106,16 @@ def depths():
 
 
 def start():
-    check = ["check", "det(M(w)) == 1", "--forall", "w in central", "--mode", "exact", "--depth", "4"]
+    check = [
+        "check",
+        "det(M(w)) == 1",
+        "--forall",
+        "w in central",
+        "--mode",
+        "exact",
+        "--depth",
+        "4",
+    ]
     times = race(([KFEXACT, "--help"], "audit"), ([KFEXACT, *check], "checked"), repeats=5)
     print("--help: {:.2f} s; a small exact check: {:.2f} s (target: 0.5 s)".format(*times))
 
@@ -126,7 +158,9 @@ def index():
     for points in (31, 121, 481, 1921):
         seconds, value = timed(lambda points=points: discretised_index(0.1, 1, 0.9, 1, points))
         digits = -math.log10(abs(value - float(ours.lower)))
-        print(f"markovianbandit-pkg, all {points} grid points: {1000 * seconds:.1f} ms, {digits:.1f} correct digits")
+        print(
+            f"markovianbandit-pkg, all {points} grid points: {1000 * seconds:.1f} ms, {digits:.1f} correct digits"
+        )
 
 
 if __name__ == "__main__":

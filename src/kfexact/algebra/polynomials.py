@@ -114,7 +114,9 @@ class Quotient(Extended):
         top, bottom = (_factors(part) for part in self.reduced())
         text = "-" + "*".join(top[1:]) if top[0] == "-1" and top[1:] else "*".join(top)
         if bottom == ["1"]:
-            return text[1:-1] if not top[1:] and text.startswith("(") and text.endswith(")") else text
+            return (
+                text[1:-1] if not top[1:] and text.startswith("(") and text.endswith(")") else text
+            )
         return f"{text}/({'*'.join(bottom)})" if bottom[1:] else f"{text}/{bottom[0]}"
 
     def __str__(self) -> str:

@@ -73,6 +73,16 @@ class Box:
     def height(self) -> int:
         return 26 + _CELL * -(-len(self.results) // _CELLS_A_ROW)
 
+    def line_from(self, used: Box) -> str:
+        """An SVG path. A long one runs between the columns, so that it passes behind no box."""
+        x, y = used.x, used.y + used.height
+        path = f"M{x} {y}"
+        if self.y - y > 60:
+            lane = x + (1 if self.x > x or x < 100 else -1) * _WIDTH // _BOXES_A_ROW // 2
+            path += f" C{x} {y + 14} {lane} {y + 6} {lane} {y + 26} V{self.y - 28}"
+            x, y = lane, self.y - 28
+        return f"{path} C{x} {y + 20} {self.x} {self.y - 20} {self.x} {self.y}"
+
     def cells(self) -> list[tuple[int, int, Result]]:
         left = self.x - _CELL * min(len(self.results), _CELLS_A_ROW) // 2
         return [

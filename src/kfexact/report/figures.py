@@ -150,13 +150,19 @@ def fixed_points(arm: Arm, depth: int, label: str) -> Figure:
         )
     size = 4 if depth <= 5 else 2
     axes.plot(
-        *zip(*lowest, strict=True), "o", color="black", ms=size - 1, zorder=3, label="fixed point $y_{01w}$"
+        *zip(*lowest, strict=True),
+        "o",
+        color="black",
+        ms=size - 1,
+        zorder=3,
+        label="fixed point $y_{01w}$",
     )
     axes.plot(
         *zip(*places.values(), strict=True),
         "o",
         color=BLUE,
-        mfc="white", ms=size + 2,
+        mfc="white",
+        ms=size + 2,
         label="majorisation point $\\phi_w(0)$, joined as the tree",
     )
     axes.legend(frameon=False, fontsize=9, loc="upper left")

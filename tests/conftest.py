@@ -1,0 +1,40 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+pytest_plugins = ["pytester"]
+ROOT = Path(__file__).resolve().parents[1]
+COMMAND = [sys.executable, "-m", "kfexact"]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command line in the test's own folder."""
+
+    def run(*arguments, **options):
+        command = [*COMMAND, *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return to_file
+
+
+def run_script(script):
+    return subprocess.run(
+        [sys.executable, "-I", "-S", "-"], input=script, text=True, capture_output=True
+    )

@@ -1,0 +1,107 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from conftest import COMMAND
+
+import kfexact
+
+EXPECTING = '[[claim]]\nid = "one"\nholds = "{}"\nexpect = "{}"\n'
+
+
+@pytest.mark.parametrize(
+    ("holds", "expect", "status"),
+    [("a < b", "holds", 0), ("a > b", "holds", 1), ("a > b", "refuted", 0), ("a < b", "refuted", 1),
+     ("1/a > 0", "undefined", 0), ("1/a > 0", "refuted", 1), ("index(1, 1/2) == index(1, 1/2) + 0", "holds", 3)],
+)  # fmt: skip
+def test_exit_status_follows_the_expectation(cli, write, holds, expect, status):
+    path = write("c.toml", EXPECTING.format(holds, expect))
+    assert cli("audit", path, "--mode", "exact").returncode == status
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["check", "a <"], "ends too early"),
+        (["check", "a < b", "--at", "a=2,b=1"], "needs a < b"),
+        (["audit", "--depth", "-1"], "--depth: must be a whole number"),
+        (["audit", "--depth", "x"], "--depth"),
+        (["audit", "--mode", "fast"], "unknown mode"),
+        (["audit", "--jobs", "0"], "--jobs"),
+        (["audit", "--only", "prop4.7"], "no claim has the id"),
+        (["audit", "missing.toml"], "cannot read"),
+        (["audit", "--depth", "30", "--json", "no/folder.json"], "cannot write"),
+        (["audit", "--depth", "30", "--report", "report.txt"], "must end in"),
+        (["audit", "mine.toml", "--json", "mine.toml"], "named twice"),
+        (["tree", "--depth", "99"], "--depth"),
+        (["audti"], 'did you mean "audit"'),
+        (["index", "--at", "a=0,b=1", "--beta", "1", "--x", "1"], "below 1"),
+        (["index", "--at", "a=0,b=1", "--beta", "1/2", "--x", "-1/2"], "negative"),
+        (["index", "--family", "markov", "--beta", "1/2", "--x", "1"], "not below"),
+        (["word", "--at", "a=0,b=1", "--word", "10"], "only a Christoffel word"),
+        (["plot", "tree", "--out", "tree.bmp"], "must end in"),
+    ],
+)
+def test_bad_input_has_status_2_and_no_traceback(cli, arguments, message):
+    finished = cli(*arguments)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert message in finished.stderr
+    assert "Traceback" not in finished.stderr
+
+
+def test_json_on_standard_output_stands_alone(cli):
+    def data(*arguments):
+        finished = cli(*arguments, "--json", "-")
+        assert finished.stderr == ""
+        return json.loads(finished.stdout)
+
+    assert data("eval", "-a + b", "--at", "a=1/3,b=2") == {"value": "5/3"}
+    assert data("eval", "F") == {"value": [["1", "1"], ["a", "a + 1"]]}
+    assert data("tree", "--depth", "0") == {"words": [{"word": "01", "slope": "1/1", "depth": 0}]}
+    bounds = ["--mode", "exact", "--depth", "8", "--at", "a=1/3,b=2"]
+    [claim] = data("audit", "--only", "ground.palindrome", *bounds)["claims"]
+    assert (claim["verdict"], claim["expect"], claim["cases"]) == ("checked", "holds", 511)
+    assert data("index", "--at", "a=0,b=1", "--beta", "0", "--x", "1") == {
+        "x": "1",
+        "lower": "0",
+        "upper": "0",
+        "word": "01",
+    }
+    assert [family["name"] for family in data("families")["families"]] == [
+        "kalman",
+        "ar1",
+        "gap",
+        "markov",
+    ]
+
+
+def test_an_internal_error_has_status_4():
+    code = "import kfexact.cli, kfexact.words as w; w.breadth_first = None; kfexact.cli.main()"
+    finished = subprocess.run([sys.executable, "-c", code, "tree"], capture_output=True, text=True)
+    assert finished.returncode == 4
+    assert "internal error" in finished.stderr
+
+
+def test_a_small_exact_check_imports_nothing_heavy():
+    arguments = ["check", "det(M(w)) == 1", "--forall", "w in central", "--mode", "exact"]
+    command = [COMMAND[0], "-X", "importtime", *COMMAND[1:], *arguments]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "gmpy2" in loaded
+    assert not loaded & {"sympy", "flint", "z3", "matplotlib", "jinja2", "distributed"}
+
+
+def test_every_public_name_is_documented():
+    assert all(getattr(kfexact, name).__doc__ for name in kfexact.__all__)
+
+
+def test_the_pytest_plugin_makes_one_test_of_each_claim(pytester):
+    false = '[[claim]]\nid = "two"\nforall = "w in words"\nholds = "w == rev(w)"\n'
+    rest = '[[claim]]\nid = "three"\nskip = "prose"\n[[claim]]\nid = "four"\nassume = "a > b"\nholds = "a > 0"\n'
+    pytester.makefile(".claims.toml", mine=EXPECTING.format("a < b", "holds") + false + rest)
+    result = pytester.runpytest_subprocess("--kfexact-depth", "3")
+    result.assert_outcomes(passed=1, failed=2, skipped=1)
+    result.stdout.fnmatch_lines(['*witness*w = "01"*'])
+    pytester.makefile(".claims.toml", mine="[[claim]]\nid = 3")
+    pytester.runpytest_subprocess().assert_outcomes(errors=1)

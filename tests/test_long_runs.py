@@ -1,0 +1,192 @@
+import json
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, suppress
+
+import pytest
+from conftest import COMMAND, ROOT
+
+import kfexact
+from kfexact import words
+from kfexact.engine import cluster, executors
+from kfexact.engine.resume import Journal
+from kfexact.engine.shards import Work, divide
+from kfexact.evaluation.plans import Bounds, Plan
+from kfexact.loading import load_claims
+
+CLAIMS = (
+    (ROOT / "benchmarks/identities.claims.toml").read_text()
+    + """
+[[claim]]
+id = "deep-failure"
+forall = "p in palindromes"
+holds = "len(p) < 200 or M(p)[1,2] < 0"
+"""
+)
+SETTINGS = {"mode": "exact", "at": "a=1/3,b=2"}
+FLAGS = ["--mode", "exact", "--at", "a=1/3,b=2", "--depth", "13", "--json", "-"]
+
+
+@pytest.fixture
+def claims(write):
+    return write("deep.claims.toml", CLAIMS)
+
+
+def finished_shards(path):
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database,
+    ):
+        return database.execute("SELECT count(*) FROM shards").fetchone()[0]
+    return 0
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_shards_cover_each_word_once_and_are_balanced(claims):
+    claim = load_claims([claims])[0]
+    shards = divide([Work(Plan.of(claim, Bounds(depth=13)), claim.family.points)])
+    covered = [
+        [node.word for path, depth in s.spans for node in words.depth_first(depth, path)]
+        for s in shards
+    ]
+    assert sorted(word for part in covered for word in part) == sorted(
+        node.word for node in kfexact.tree(13)
+    )
+    letters = [sum(map(len, part)) for part in covered]
+    assert max(letters) < sum(letters) / 25
+
+
+def test_one_job_and_many_give_the_same_report(claims):
+    one, many = (
+        kfexact.audit(claims, depth=11, symbolic_depth=3, proof_seconds=0, jobs=n).to_json()
+        for n in (1, 3)
+    )
+    assert one == many
+    assert one["claims"][0]["cases"] == 3 * (2**12 - 1)
+    assert len(one["claims"][-1]["witness"]["p"]) == 200
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_run_resumes_to_the_same_report(claims, tmp_path, monkeypatch, blow):
+    journal = tmp_path / "run.db"
+    command = [*COMMAND, "audit", claims, *FLAGS, "--jobs", "2", "--resume", journal]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        wait_until(lambda: finished_shards(journal) >= 3)
+        process.send_signal(blow)
+        printed, complaints = process.communicate(timeout=60)
+    assert (printed, b"Traceback" in complaints) == (b"", False)
+    assert process.returncode == (130 if blow == signal.SIGINT else -blow)
+    expected = kfexact.audit(claims, depth=13, **SETTINGS).to_json()
+    ran, run_shard = [], executors.run_shard
+    monkeypatch.setattr(executors, "run_shard", lambda shard: ran.append(shard) or run_shard(shard))
+    assert kfexact.audit(claims, depth=13, jobs=1, resume=journal, **SETTINGS).to_json() == expected
+    assert 0 < len(ran) <= finished_shards(journal) - 3
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"depth": 7}, "bounds"), ({"at": "a=0,b=1"}, "points"), ({"only": "trace"}, "claims"),
+     ({"family": "ar1", "at": "r=1,a=1/3,b=2"}, "families")],
+)  # fmt: skip
+def test_a_file_from_another_run_is_refused_and_left_alone(claims, tmp_path, change, cause):
+    settings = {**SETTINGS, "depth": 6, "resume": (journal := tmp_path / "run.db")}
+    kfexact.audit(claims, **settings)
+    before = journal.read_bytes()
+    with pytest.raises(kfexact.InputError, match=f"other .*{cause}"):
+        kfexact.audit(claims, **settings | change)
+    assert journal.read_bytes() == before
+
+
+def test_other_files_are_refused_and_left_alone(claims, write):
+    notes = write("notes.txt", "my notes, which are no database" * 10)
+    with pytest.raises(kfexact.InputError, match="resume file"):
+        kfexact.audit(claims, resume=notes, **SETTINGS)
+    assert notes.read_text().startswith("my notes")
+
+
+def test_a_damaged_row_is_redone(claims, tmp_path):
+    settings = {**SETTINGS, "depth": 10, "resume": tmp_path / "run.db"}
+    expected = kfexact.audit(claims, **settings).to_json()
+    with closing(sqlite3.connect(settings["resume"])) as database, database:
+        database.execute("UPDATE shards SET records = replace(records, 'true', 'false')")
+    assert kfexact.audit(claims, **settings).to_json() == expected
+
+
+def test_a_full_disk_is_no_pass(claims, tmp_path, monkeypatch):
+    create = Journal._create
+
+    def on_a_small_disk(journal):
+        create(journal)
+        journal._database.execute("PRAGMA max_page_count = 1")
+
+    monkeypatch.setattr(Journal, "_create", on_a_small_disk)
+    with pytest.raises(kfexact.InternalError, match="full"):
+        kfexact.audit(claims, depth=11, resume=tmp_path / "run.db", **SETTINGS)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits the patch")
+def test_a_dead_worker_is_no_pass(claims, monkeypatch):
+    monkeypatch.setattr(executors, "run_shard", lambda shard: os._exit(0))
+    with pytest.raises(kfexact.InternalError, match="died"):
+        kfexact.audit(claims, jobs=2, **SETTINGS)
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """A real scheduler and two workers, all on loopback."""
+    from distributed import Client
+
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address, module = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [*module, "worker", address, *quiet, "--no-nanny", "--nthreads", "1"]
+    (empty := tmp_path / "elsewhere").mkdir()
+    commands = [[*module, "scheduler", "--port", str(port), *quiet], worker, worker]
+    processes = [subprocess.Popen(c, cwd=empty, stderr=subprocess.DEVNULL) for c in commands]
+    try:
+        with Client(address, timeout=90, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_report_though_a_worker_dies(claims, dask, cli, monkeypatch):
+    address, workers = dask
+    expected = json.loads(cli("audit", claims, *FLAGS).stdout)
+
+    def kill_one_midway(done, total):
+        if done > total / 5:
+            workers[0].kill()
+
+    report = kfexact.audit(
+        claims, depth=13, scheduler=address, progress=kill_one_midway, **SETTINGS
+    )
+    assert workers[0].wait(10) == -signal.SIGKILL
+    assert report.to_json() == expected
+
+    check = cluster._require_same_build
+    monkeypatch.setattr(
+        cluster, "_require_same_build", lambda worker, theirs, _: check(worker, theirs, "0.0.1")
+    )
+    with pytest.raises(kfexact.InputError, match="same version"):
+        kfexact.audit(claims, scheduler=address, **SETTINGS)
+
+
+def test_a_worker_that_joins_later_checks_the_version_too():
+    with pytest.raises(kfexact.InputError, match="same version"):
+        cluster.run_pickled("0.0.1", b"")
