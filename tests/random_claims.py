@@ -63,7 +63,7 @@ class Generator:
                 * 3,
                 lambda: f"({self.number(size - 1)} * {self.matrix(size - 1)})",
                 lambda: f"inv({self.matrix(size - 1)})",
-                lambda: f"{self.matrix(size - 1)}**{self.pick(*self.wholes, '2')}",
+                lambda: f"({self.matrix(size - 1)}**{self.pick(*self.wholes, '2')})",
             ],
         )
 

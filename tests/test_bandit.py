@@ -192,9 +192,14 @@ def test_the_earlier_of_two_equal_arms_wins(write):
 
 @pytest.mark.parametrize(
     ("kind", "suffix", "start"),
-    [("orbits", "png", b"\x89PNG"), ("tree", "svg", b"<?xml"), ("fixed-points", "pdf", b"%PDF"),
-     ("staircase", "svg", b"<?xml"), ("index", "png", b"\x89PNG")],
-)  # fmt: skip
+    [
+        ("orbits", "png", b"\x89PNG"),
+        ("tree", "svg", b"<?xml"),
+        ("fixed-points", "pdf", b"%PDF"),
+        ("staircase", "svg", b"<?xml"),
+        ("index", "png", b"\x89PNG"),
+    ],
+)
 @pytest.mark.filterwarnings("error")
 def test_figures_are_written(tmp_path, kind, suffix, start):
     kfexact.plot(kind, path := tmp_path / f"figure.{suffix}", at="a=0, b=1")

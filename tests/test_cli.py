@@ -12,9 +12,16 @@ EXPECTING = '[[claim]]\nid = "one"\nholds = "{}"\nexpect = "{}"\n'
 
 @pytest.mark.parametrize(
     ("holds", "expect", "status"),
-    [("a < b", "holds", 0), ("a > b", "holds", 1), ("a > b", "refuted", 0), ("a < b", "refuted", 1),
-     ("1/a > 0", "undefined", 0), ("1/a > 0", "refuted", 1), ("index(1, 1/2) == index(1, 1/2) + 0", "holds", 3)],
-)  # fmt: skip
+    [
+        ("a < b", "holds", 0),
+        ("a > b", "holds", 1),
+        ("a > b", "refuted", 0),
+        ("a < b", "refuted", 1),
+        ("1/a > 0", "undefined", 0),
+        ("1/a > 0", "refuted", 1),
+        ("index(1, 1/2) == index(1, 1/2) + 0", "holds", 3),
+    ],
+)
 def test_exit_status_follows_the_expectation(cli, write, holds, expect, status):
     path = write("c.toml", EXPECTING.format(holds, expect))
     assert cli("audit", path, "--mode", "exact").returncode == status

@@ -18,7 +18,7 @@ from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.plans import Bounds, Plan
 from kfexact.loading import load_claims
 
-BOUNDS = Bounds(depth=2, symbolic_depth=2, length=2, max_n=2)
+BOUNDS = Bounds(depth=2, symbolic_depth=2, length=2, max_n=2, symbolic_length=2)
 AWKWARD = """parameters = ["c"]
 assume = "c != 1"
 F = "mat(c, -1, 1/(c - 1), 0)"
@@ -34,11 +34,7 @@ def family(request, write):
 
 
 def random_claims(family, seeds):
-    for seed in seeds:
-        try:
-            yield claim_of(*Generator(seed, family.parameters).claim(), None, family)
-        except kfexact.InputError:
-            continue
+    return [claim_of(*Generator(seed, family.parameters).claim(), None, family) for seed in seeds]
 
 
 def plain_outcomes(plan, point, word):

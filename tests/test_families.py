@@ -68,10 +68,14 @@ def test_points_lie_inside_and_on_each_closed_boundary(write, assume, boundaries
 
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [('assume = "s > 1 and s < 0"', "nothing satisfies"), ('assume = "s*s < 0"', "nothing satisfies"),
-     ('assume = "s*s == 2"', "no rational point"), ('assume = "s > 0"\npoints = ["s=0"]', "outside"),
-     ('asume = "s > 0"', 'did you mean "assume"')],
-)  # fmt: skip
+    [
+        ('assume = "s > 1 and s < 0"', "nothing satisfies"),
+        ('assume = "s*s < 0"', "nothing satisfies"),
+        ('assume = "s*s == 2"', "no rational point"),
+        ('assume = "s > 0"\npoints = ["s=0"]', "outside"),
+        ('asume = "s > 0"', 'did you mean "assume"'),
+    ],
+)
 def test_a_wrong_family_is_refused(write, line, cause):
     with pytest.raises(kfexact.InputError, match=cause):
         kfexact.load_family(write("f.toml", f'parameters = ["s"]\nF = "s*I"\nG = "I"\n{line}'))
@@ -103,3 +107,14 @@ def test_a_sweep_shows_the_boundary(cli, write, tmp_path):
         inside = "checked" if Fraction(row["r"]) <= 1 else "refuted"
         assert row["verdict"] == ("outside" if row["a"] == "2" else inside)
     assert "<svg" in (tmp_path / "s.svg").read_text()
+
+
+def test_parameters_may_share_names_with_the_papers_variables(write):
+    text = (
+        'parameters = ["p", "w"]\nassume = "0 <= p < w"\nF = "mat(1,1,p,1+p)"\nG = "mat(1,1,w,1+w)"'
+    )
+    report = kfexact.audit(only=CORE, family=write("renamed.toml", text), **SMALL)
+    assert report.counts == {"checked": 12}
+    assert kfexact.audit(
+        only="prop4.4", family=write("renamed.toml", text), mode="proof"
+    ).counts == {"proved": 1}

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 import pytest
@@ -38,6 +39,7 @@ def leaf(*terms, **rest):
     return [{"sum": list(terms), **rest}]
 
 
+@cache
 def stored(name):
     claim, proofs = SHIPPED[name], Proofs(SHIPPED[name].family, [], None, 0)
     certificate = proofs.establish(claim, search=False).certificate
@@ -103,7 +105,7 @@ def test_induction_needs_every_case_and_its_own_hypothesis():
     submit("det(M(w)) == 1", "w in words", [DONE, step, step], **by)
     with pytest.raises(Rejected, match="3 cases"):
         submit("det(M(w)) == 1", "w in words", [DONE, step], **by)
-    with pytest.raises(Rejected, match="case 1.*has not been proved"):
+    with pytest.raises(Rejected, match=r"case 1.*has not been proved"):
         submit("det(M(w)) == 2", "w in words", [step] * 3, **by)
     with pytest.raises(Rejected, match="has not been proved"):
         submit("det(M(w)) == 2", "w in words", [step])
@@ -118,11 +120,15 @@ def test_induction_needs_every_case_and_its_own_hypothesis():
 
 @pytest.mark.parametrize(
     ("lemma", "values", "cause"),
-    [("prop4.2", {"p": '"01"'}, "not plainly in palindromes"), ("prop4.2", {"p": "w"}, "not plainly"),
-     ("prop4.6", {"p": '""', "n": "1/2"}, "naturals"), ("prop4.6", {"p": '""', "n": "0 - 1"}, "naturals"),
-     ("prop4.4", {"p": '"0"', "n": "0", "w": '"1"'}, "not plainly in prefixes"),
-     ("ground.palindrome", {"w": "w"}, "not plainly in central")],
-)  # fmt: skip
+    [
+        ("prop4.2", {"p": '"01"'}, "not plainly in palindromes"),
+        ("prop4.2", {"p": "w"}, "not plainly"),
+        ("prop4.6", {"p": '""', "n": "1/2"}, "naturals"),
+        ("prop4.6", {"p": '""', "n": "0 - 1"}, "naturals"),
+        ("prop4.4", {"p": '"0"', "n": "0", "w": '"1"'}, "not plainly in prefixes"),
+        ("ground.palindrome", {"w": "w"}, "not plainly in central"),
+    ],
+)
 def test_a_lemma_is_used_only_inside_its_domain(lemma, values, cause):
     proofs = Proofs(SHIPPED[lemma].family, [], None, 0)
     proofs.establish(SHIPPED[lemma], search=False)
@@ -238,11 +244,12 @@ def test_a_malformed_certificate_raises_nothing_but_rejected(name, random, junk)
         ["a^99 " * 50 + "a"],
         ["1", *["family.2"] * 5000],
         ["9" * 5000],
+        [" + ".join(f"1/{10**300 + k}" for k in range(50))],
         ["1", {"square": " + ".join(f"x{k}" for k in range(9000))}],
     ],
 )
 def test_an_oversized_term_is_rejected(term):
-    with pytest.raises(Rejected, match="limit|cannot read"):
+    with pytest.raises(Rejected, match=r"limit|cannot read"):
         submit("a > 0", "", [leaf(term)])
 
 

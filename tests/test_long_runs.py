@@ -96,9 +96,13 @@ def test_a_stopped_run_resumes_to_the_same_report(claims, tmp_path, monkeypatch,
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"depth": 7}, "bounds"), ({"at": "a=0,b=1"}, "points"), ({"only": "trace"}, "claims"),
-     ({"family": "ar1", "at": "r=1,a=1/3,b=2"}, "families")],
-)  # fmt: skip
+    [
+        ({"depth": 7}, "bounds"),
+        ({"at": "a=0,b=1"}, "points"),
+        ({"only": "trace"}, "claims"),
+        ({"family": "ar1", "at": "r=1,a=1/3,b=2"}, "families"),
+    ],
+)
 def test_a_file_from_another_run_is_refused_and_left_alone(claims, tmp_path, change, cause):
     settings = {**SETTINGS, "depth": 6, "resume": (journal := tmp_path / "run.db")}
     kfexact.audit(claims, **settings)
@@ -190,3 +194,14 @@ def test_a_cluster_gives_the_same_report_though_a_worker_dies(claims, dask, cli,
 def test_a_worker_that_joins_later_checks_the_version_too():
     with pytest.raises(kfexact.InputError, match="same version"):
         cluster.run_pickled("0.0.1", b"")
+
+
+def test_a_resume_file_knows_which_claim_has_which_family(write, tmp_path):
+    def audit(*families):
+        text = 'family = "{}"\n[[claim]]\nid = "{}"\nholds = "F[1,1] >= 1"'
+        files = [write(f"{k}.toml", text.format(family, k)) for k, family in enumerate(families)]
+        return kfexact.audit(files, mode="symbolic", resume=tmp_path / "run.db")
+
+    audit("kalman", "gap", "kalman")
+    with pytest.raises(kfexact.InputError, match="other families"):
+        audit("kalman", "kalman", "gap")

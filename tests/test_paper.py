@@ -58,4 +58,4 @@ def test_claim_5_covers_every_prefix():
 def test_the_paper_runs_in_every_built_in_family(family):
     report = kfexact.audit(family=family, mode="exact", depth=2, length=2, max_n=1, jobs=1)
     assert report["prop4.2" if family == "ar1" else "ground.palindrome"].verdict == "checked"
-    assert report["prop5.delta"].verdict == "refuted"
+    assert report["prop5.s22"].verdict == "refuted"

@@ -70,9 +70,14 @@ def test_a_new_claim_is_proved_without_hints(write, family, formula, forall):
 
 @pytest.mark.parametrize(
     ("formula", "forall"),
-    [("len(w) < 40", "w in words"), ("n < 1000", "n in naturals"), ('M("1"*n)[2,2] < 10**9', "n in naturals"),
-     ("(M(w)[1,2] - 1000)**2 > 0", "w in words"), ("b < 10**6", "")],
-)  # fmt: skip
+    [
+        ("len(w) < 40", "w in words"),
+        ("n < 1000", "n in naturals"),
+        ('M("1"*n)[2,2] < 10**9', "n in naturals"),
+        ("(M(w)[1,2] - 1000)**2 > 0", "w in words"),
+        ("b < 10**6", ""),
+    ],
+)
 def test_a_claim_that_fails_only_far_out_is_unknown(formula, forall):
     report = kfexact.check(formula, forall, mode="proof", proof_seconds=1)
     assert (report[0].verdict, report.exit_status) == ("unknown", 3)
@@ -87,7 +92,9 @@ def test_a_claim_that_shares_only_an_id_gets_no_stored_proof(write):
 
 
 def test_hints_and_own_lemmas(write, tmp_path):
-    path = write("c.toml", """
+    path = write(
+        "c.toml",
+        """
         [[claim]]
         id = "goal"
         forall = "w in words"
@@ -98,7 +105,8 @@ def test_hints_and_own_lemmas(write, tmp_path):
         forall = "u in words"
         holds = "M(u)[1,2] >= len(u)"
         proof = { induction = "u" }
-    """)  # fmt: skip
+    """,
+    )
     out = tmp_path / "out"
     assert [one.status for one in kfexact.prove(path, out=out)] == ["proved"] * 2
     assert sorted(file.name for file in out.rglob("*.json")) == ["..%2Flemma.json", "goal.json"]

@@ -22,9 +22,16 @@ holds = 'M(p)[2,2] >= 1'
 
 @pytest.mark.parametrize(
     ("typed", "plain"),
-    [("a ≤ b", "a <= b"), ("−a × b · 2 ≥ 0", "-a*b*2 >= 0"), ("M(“01”)", 'M("01")'), (" +1/2 ", "1/2"),
-     (".5", "1/2"), ("1e-3", "1/1000"), ("a^2 + 1", "a**2 + 1")],
-)  # fmt: skip
+    [
+        ("a ≤ b", "a <= b"),
+        ("−a × b · 2 ≥ 0", "-a*b*2 >= 0"),
+        ("M(“01”)", 'M("01")'),
+        (" +1/2 ", "1/2"),
+        (".5", "1/2"),
+        ("1e-3", "1/1000"),
+        ("a^2 + 1", "a**2 + 1"),
+    ],
+)
 def test_pasted_text_reads_as_plain(typed, plain):
     assert Reader("ab").read(typed, "") == Reader("ab").read(plain, "")
 
@@ -117,8 +124,49 @@ def test_a_formula_reads_back_from_its_own_text():
         assert reader.read(show(term), "") == term
 
 
-TOKENS = [*"()[],:+-*/@^<>=.'\"", *["0", "1", "2", "9", "a", "b", "F", "K", "M", "S", "**", "==", "and", "or", "not", "if", "else", "for", "in"],
-          *['"01"', 'fix', 'phi', 'len', 'rev', 'all', 'sum', 'range', 'prefixes', 'mat', 'vec', 'inv', 'sqrt', 'floor', '1e3', '≤', 'inf']]  # fmt: skip
+TOKENS = [
+    *"()[],:+-*/@^<>=.'\"",
+    *[
+        "0",
+        "1",
+        "2",
+        "9",
+        "a",
+        "b",
+        "F",
+        "K",
+        "M",
+        "S",
+        "**",
+        "==",
+        "and",
+        "or",
+        "not",
+        "if",
+        "else",
+        "for",
+        "in",
+    ],
+    *[
+        '"01"',
+        "fix",
+        "phi",
+        "len",
+        "rev",
+        "all",
+        "sum",
+        "range",
+        "prefixes",
+        "mat",
+        "vec",
+        "inv",
+        "sqrt",
+        "floor",
+        "1e3",
+        "≤",
+        "inf",
+    ],
+]
 
 
 @settings(max_examples=1500)

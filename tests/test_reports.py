@@ -31,7 +31,13 @@ def report(write):
 def test_json_holds_the_claims_family_bounds_and_version(report):
     data = report.to_json()
     assert (data["format"], data["family"], data["version"]) == (1, "kalman", kfexact.__version__)
-    assert data["bounds"] == {"depth": 4, "symbolic_depth": 4, "length": 3, "max_n": 2}
+    assert data["bounds"] == {
+        "depth": 4,
+        "symbolic_depth": 4,
+        "length": 3,
+        "max_n": 2,
+        "symbolic_length": 3,
+    }
     assert data["families"][0]["F"] == "mat(1, 1, a, 1 + a)"
     assert data["claims"][0]["witness"] == {"w": "11", "a": "0", "b": "1"}
     assert data["claims"][1]["statement"]["holds"] == "det(M(w)) == 2/2"

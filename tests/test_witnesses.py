@@ -110,9 +110,17 @@ def test_scripts_confirm_random_witnesses():
 
 @pytest.mark.parametrize(
     "formula",
-    ['threshold(1) != "01"', 'closure("011") != "01010"', 'right("00101") != "01"', 'fix("0") + 1 > 0',
-     "floor(-sqrt(2)) != -2", "10**5000 < b", "index(1, 1/2) < 0", 'christoffel(2, 4) == ""'],
-)  # fmt: skip
+    [
+        'threshold(1) != "01"',
+        'closure("011") != "01010"',
+        'right("00101") != "01"',
+        'fix("0") + 1 > 0',
+        "floor(-sqrt(2)) != -2",
+        "10**5000 < b",
+        "index(1, 1/2) < 0",
+        'christoffel(2, 4) == ""',
+    ],
+)
 def test_scripts_cover_the_whole_language(formula):
     assert run_script(check(formula, mode="exact")[0].witness.script).returncode == 0
 
@@ -125,11 +133,29 @@ def test_a_script_fails_on_a_witness_that_is_none():
 
 @pytest.mark.parametrize(
     ("change", "status"),
-    [({}, 0), ({"p": "0"}, 1), ({"p": "100"}, 1), ({"b": "-1"}, 1), ({"n": "1/2"}, 1), ({"w": "1"}, 1),
-     ({"p": "2"}, 2), ({"a": "0.1x"}, 2), ({"extra": "1"}, 2)],
-)  # fmt: skip
+    [
+        ({}, 0),
+        ({"p": "0"}, 1),
+        ({"p": "100"}, 1),
+        ({"b": "-1"}, 1),
+        ({"n": "1/2"}, 1),
+        ({"w": "1"}, 1),
+        ({"p": "2"}, 2),
+        ({"a": "0.1x"}, 2),
+        ({"extra": "1"}, 2),
+    ],
+)
 def test_replay_stands_only_on_a_true_witness(cli, write, change, status):
     data = check("len(p) + n < 4", "p in palindromes, n in naturals, w in prefixes(p)").to_json()
     assert data["claims"][0]["witness"] == {"p": "00", "n": "2", "w": "", "a": "0", "b": "1"}
     data["claims"][0]["witness"] |= change
     assert cli("replay", write("report.json", json.dumps(data))).returncode == status
+
+
+def test_samples_reach_a_boundary_that_passes_through_another_real():
+    [result] = check("y < 20", "x, y in reals", "0 <= y <= x and y <= 20", mode="exact")
+    assert result.witness.values == {"x": "20", "y": "20", "a": "0", "b": "1"}
+
+
+def test_a_counterexample_that_the_prover_meets_is_reported():
+    assert check("len(w) < 3", "w in words", length=2)[0].witness.values["w"] == "000"

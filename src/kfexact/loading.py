@@ -11,6 +11,7 @@ from pathlib import Path
 from kfexact import resources
 from kfexact.claims import files
 from kfexact.claims.model import Claim, Family
+from kfexact.claims.renaming import avoiding
 from kfexact.claims.tables import Table, read_table
 from kfexact.claims.text import suggest
 from kfexact.errors import InputError, KfexactError, Undecided
@@ -64,6 +65,9 @@ def _read_claims(paths: Sequence[PathLike], chosen: Family | None) -> list[Claim
         table = read_table(path)
         if not paths:
             table = replace(table, origin=f"proofs/{path.name}")
+            table = avoiding(
+                table, set(chosen.parameters if chosen else ()) - {*load_family().parameters}
+            )
         own = find_family(table.text("family", "kalman"), path.parent, table.place("family"))
         for claim in files.read_claims(
             table, chosen or own, {*own.parameters, *known_parameters()}

@@ -13,7 +13,7 @@ from kfexact.errors import KfexactError
 if TYPE_CHECKING:
     from kfexact.claims.model import Claim
 
-_BOUNDS = ("depth", "symbolic_depth", "length", "max_n")
+_BOUNDS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

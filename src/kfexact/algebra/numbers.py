@@ -158,7 +158,7 @@ def bits(value: Number) -> int:
 
 def require_room(size: int) -> None:
     if size > limits.NUMBER_BITS:
-        raise Undecided(f"a number passes the limit of {limits.NUMBER_BITS:,} bits")
+        raise Undecided("a number or a polynomial passes the limit on size")
 
 
 def multiply(left: Number, right: Number) -> Number:

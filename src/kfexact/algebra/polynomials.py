@@ -91,8 +91,9 @@ class Quotient(Extended):
         return self.field.quotient(self.bottom * flip, self.top * flip)
 
     def bits(self) -> int:
-        # A degree stands in for the size, scaled so that MOST_DEGREE meets the limit on bits.
-        return 2_000 * int(max(self.top.total_degree(), self.bottom.total_degree()))
+        # Scaled so that MOST_DEGREE, or 100,000 terms, meets the limit on bits.
+        degree = int(max(self.top.total_degree(), self.bottom.total_degree()))
+        return max(2_000 * degree, 100 * len(self.top))
 
     def reduced(self) -> tuple[Polynomial, Polynomial]:
         factor = self.top.gcd(self.bottom)

@@ -50,6 +50,8 @@ class Surd(Extended):
         return self._with(self.a * a + self.b * b * self.d, self.a * b + self.b * a)
 
     def _norm(self) -> Number:
+        if isinstance(self.d, Extended):  # each level of roots squares the polynomials again
+            numbers.require_room(40 * self.bits())
         return self.a * self.a - self.b * self.b * self.d
 
     def reciprocal(self) -> Number:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from kfexact.api import arguments
 from kfexact.api.arguments import PointLike, several
@@ -28,6 +27,7 @@ class RunOptions(TypedDict, total=False):
     depth: int | None
     symbolic_depth: int | None
     length: int | None
+    symbolic_length: int | None
     max_n: int | None
     jobs: int | None
     resume: PathLike | None
@@ -103,16 +103,13 @@ def read_options(options: RunOptions) -> Options:
             raise InputError(f'unknown mode "{mode}": use {", ".join(MODES)}', "--mode")
     modes = tuple(mode for mode in MODES if mode in asked or not asked)
     given = {key: value for key, value in options.items() if value is not None}
-    limits = {k: v for k, v in given.items() if k in Bounds.__dataclass_fields__}
-    bounds = Bounds(**limits)  # type: ignore[arg-type]
-    if "symbolic_depth" not in given:
-        bounds = replace(bounds, symbolic_depth=min(bounds.depth, bounds.symbolic_depth))
+    limits: Any = {k: v for k, v in given.items() if k in Bounds.__dataclass_fields__}
     jobs, resume, folder = options.get("jobs"), options.get("resume"), options.get("certificates")
     if folder is not None and not Path(folder).is_dir():
         raise InputError("this is not a folder", str(folder))
     seconds = given.get("proof_seconds", 30 if modes == ("proof",) else 8)
     return Options(
-        bounds,
+        limits,
         modes,
         tuple(map(arguments.point_as_text, several(options.get("at")))),
         None if jobs is None else arguments.whole(jobs, "--jobs", 1, 4096),

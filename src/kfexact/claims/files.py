@@ -17,7 +17,7 @@ from kfexact.errors import InputError
 
 FORMAT = 1
 EXPECTATIONS = ("holds", "refuted", "undefined")
-BOUND_KEYS = ("depth", "symbolic_depth", "length", "max_n")
+BOUND_KEYS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
     "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof",

@@ -65,7 +65,7 @@ class Reader:
     """
 
     def __init__(self, parameters: Iterable[str] = ()) -> None:
-        self._names = {name: Term("param", Kind.NUMBER, value=name) for name in parameters}
+        self._names: dict[str, Term] = {}
         self._abbreviations: dict[str, _Definition] = {}
         self._functions: dict[str, _Definition] = {}
         self._expanded: dict[tuple[str, tuple[Term, ...]], Term] = {}
@@ -73,6 +73,7 @@ class Reader:
         self._bound: list[str] = []
         self._steps = self._height = 0
         self.define(_PRELUDE, "built-in")
+        self._names = {name: Term("param", Kind.NUMBER, value=name) for name in parameters}
 
     def define(self, where: Mapping[str, str], place: str) -> None:
         """Add abbreviations (`x`) and functions (`T(u, v)`). Each is read at its first use."""

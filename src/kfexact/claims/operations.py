@@ -51,6 +51,7 @@ _FOLDS: dict[str, Callable[..., Fraction]] = {
     "mul": operator.mul,
     "neg": operator.neg,
 }
+_MOST_FOLDED_BITS = 700_000
 _KEEP_NATURAL = ("add", "mul", "pow", "min")
 
 
@@ -79,18 +80,32 @@ def coerce(term: Term, kind: Kind, role: str, argument: int | None = None) -> Te
 
 
 @lru_cache(maxsize=4096)
-def constant_value(term: Term) -> Fraction | None:
-    """The value of plain arithmetic on literals, so that an absurd size is refused at once."""
+def _constant_bits(term: Term) -> int | None:
+    """A bound on the size of plain arithmetic on literals, found without doing it."""
     if term.op == "const":
-        return Fraction(term.value)
+        return int(max(abs(term.value.numerator), term.value.denominator).bit_length())
     if term.kind not in NUMERIC or term.op not in (*_FOLDS, "div", "pow"):
         return None
-    values = [value for arg in term.args if (value := constant_value(arg)) is not None]
-    if len(values) < len(term.args):
+    sizes = [size for arg in term.args if (size := _constant_bits(arg)) is not None]
+    if len(sizes) < len(term.args):
         return None
-    bits = [max(abs(value.numerator), value.denominator).bit_length() for value in values]
-    if (bits[0] * abs(values[1]) if term.op == "pow" else sum(bits)) > limits.NUMBER_BITS:
+    return sizes[0] * abs(int(term.args[1].value or 0)) if term.op == "pow" else sum(sizes) + 1
+
+
+@lru_cache(maxsize=4096)
+def constant_value(term: Term) -> Fraction | None:
+    """The value of plain arithmetic on literals, unless it is slow to find."""
+    if term.op == "const":
+        return Fraction(term.value)
+    if (bits := _constant_bits(term)) is not None and bits > limits.NUMBER_BITS:
         raise Mistyped(f"the number is larger than the limit of {limits.NUMBER_BITS:,} bits")
+    values = [
+        value
+        for arg in term.args
+        if bits is not None and (value := constant_value(arg)) is not None
+    ]
+    if bits is None or bits > _MOST_FOLDED_BITS or len(values) < len(term.args):
+        return None
     try:
         if term.op == "pow":
             return values[0] ** int(values[1])
@@ -172,7 +187,8 @@ def binary(symbol: str, left: Term, right: Term) -> Term:
 
 def _power(base: Term, exponent: Term) -> Term:
     exponent = coerce(exponent, WHOLE, "an exponent", 1)
-    if abs(int(constant_value(exponent) or 0)) > limits.EXPONENT:
+    huge = exponent.op != "const" and (_constant_bits(exponent) or 0) > _MOST_FOLDED_BITS
+    if huge or abs(int(constant_value(exponent) or 0)) > limits.EXPONENT:
         raise Mistyped(f"the exponent is larger than the limit of {limits.EXPONENT:,}", 1)
     if base.kind is MATRIX:
         return Term("matpow", MATRIX, (base, exponent))

@@ -13,6 +13,7 @@ from kfexact.claims.model import Claim, Family
 from kfexact.engine import certificates
 from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
+from kfexact.engine.tally import Tally
 from kfexact.errors import InputError
 from kfexact.evaluation.plans import Bounds, Plan
 from kfexact.kernel.ledger import Ledger, heading, says_palindromic, statement_of
@@ -20,7 +21,7 @@ from kfexact.kernel.polynomials import Rejected
 from kfexact.loading import load_claims, load_family
 
 PROVED, MISSING, REJECTED, FALSE = "proved", "missing", "rejected", "false"
-_SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=1)
+_SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=2)
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Attempt:
     outcome: str
     reason: str = ""
     certificate: Any = None
+    screening: tuple[Work, Tally] | None = None
+    """The small run that found a counterexample."""
 
 
 @lru_cache(maxsize=8)
@@ -136,9 +139,9 @@ class Proofs:
         hinted = [name for name, _ in read_hints(claim).uses if name != HYPOTHESIS]
         if reason := obstacle(claim):
             return Attempt(MISSING, reason)
-        screening = scan_plainly(Work(Plan.of(claim, _SCREENING), claim.family.points[-2:], 3))
-        if screening.failure:
-            return Attempt(FALSE, "it has a counterexample")
+        work = Work(Plan.of(claim, _SCREENING), claim.family.points[-2:], most_letters=3)
+        if (tally := scan_plainly(work)).failure:
+            return Attempt(FALSE, "it has a counterexample", screening=(work, tally))
         self._prepare(claim)
         for name in hinted:
             if (lemma := self._lemma(name, claim)) is None:
@@ -177,7 +180,9 @@ class Proofs:
         return built_in and (resources.CERTIFICATES / name).is_dir()
 
     def worth_searching(self, claim: Claim) -> bool:
-        """For the paper's claims, only where a proof is known in the paper's own family."""
+        """For the paper's claims, only the main line, and where its own family has a proof."""
         if self._paper.get(claim.id) != claim:
             return True
-        return not self._has_shipped and claim.id in {known.id for known in shipped("kalman")}
+        if self._has_shipped or claim.id not in {known.id for known in shipped("kalman")}:
+            return False
+        return bool(claim.uses) or any(claim.id in other.uses for other in self._paper.values())

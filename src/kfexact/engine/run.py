@@ -33,7 +33,8 @@ _WORDS_WORTH_A_SECOND_LOOK = 10_000
 
 @dataclass(frozen=True)
 class Options:
-    bounds: Bounds
+    limits: dict[str, int]
+    """The bounds that were given."""
     modes: tuple[str, ...] = MODES
     at: tuple[str, ...] = ()
     jobs: int | None = None
@@ -55,25 +56,29 @@ def points_for(family: Family, at: Sequence[str]) -> tuple[Point, ...]:
 def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ()) -> Report:
     """The claims `beside` these are not run, but may serve as their lemmas."""
     points = {family: points_for(family, options.at) for family in {c.family for c in claims}}
+    bounds = Bounds.chosen(options.limits, max(len(family.parameters) for family in points))
     gathered = {claim.id: Evidence(claim) for claim in claims}
     active = [evidence for evidence in gathered.values() if not evidence.claim.skip]
-    works = [work for e in active for work in _plan(e, points[e.claim.family], options)]
-    _run_shards(divide(works), gathered, options)
+    works = [work for e in active for work in _plan(e, points[e.claim.family], bounds, options)]
+    description = _description(claims, points, bounds, options.modes) if options.resume else {}
+    _run_shards(divide(works), gathered, description, options)
     if "proof" in options.modes:
         _seek_proofs(active, beside or claims, options)
     results = (
         conclude(evidence, options.modes, bool(options.at)) for evidence in gathered.values()
     )
     chosen = {claim.id: points[claim.family] for claim in claims}
-    return Report(tuple(results), options.bounds, options.modes, chosen)
+    return Report(tuple(results), bounds, options.modes, chosen)
 
 
-def _plan(evidence: Evidence, points: tuple[Point, ...], options: Options) -> list[Work]:
+def _plan(
+    evidence: Evidence, points: tuple[Point, ...], bounds: Bounds, options: Options
+) -> list[Work]:
     """The works that are left once a claim that fails on very short words has been caught."""
     claim, modes, left, most_letters = evidence.claim, options.modes, [], inf
     if "exact" in modes or "symbolic" not in modes:
-        bounds = options.bounds if "exact" in modes else options.bounds.under(_BESIDE_A_PROOF)
-        work = evidence.works["exact"] = Work(Plan.of(claim, bounds), points)
+        reach = bounds if "exact" in modes else bounds.under(_BESIDE_A_PROOF)
+        work = evidence.works["exact"] = Work(Plan.of(claim, reach), points)
         tally = evidence.tallies["exact"] = _first_look(work)
         if tally.failure:
             most_letters = tally.failure.key[0]
@@ -82,7 +87,7 @@ def _plan(evidence: Evidence, points: tuple[Point, ...], options: Options) -> li
     if "symbolic" in modes and not (options.at and evidence.failed):
         from kfexact.engine.symbolic import obstacle
 
-        work = Work(Plan.of(claim, options.bounds, "symbolic"), (), most_letters)
+        work = Work(Plan.of(claim, bounds, "symbolic"), (), most_letters)
         if reason := obstacle(work.plan):
             evidence.obstacles["symbolic"] = reason
         else:
@@ -100,14 +105,19 @@ def _first_look(work: Work) -> Tally:
     return Tally()
 
 
-def _run_shards(shards: Sequence[Shard], gathered: dict[str, Evidence], options: Options) -> None:
+def _run_shards(
+    shards: Sequence[Shard],
+    gathered: dict[str, Evidence],
+    description: dict[str, object],
+    options: Options,
+) -> None:
     with ExitStack() as stack:
         stored: dict[str, Records] = {}
         journal = None
         if options.resume:
             from kfexact.engine.resume import Journal
 
-            journal = Journal(options.resume, _description(gathered, options))
+            journal = Journal(options.resume, description)
             stack.callback(journal.close)
             stored = {shard.name: found for shard in shards if (found := journal.finished(shard))}
         waiting = {shard.name: shard for shard in shards}
@@ -131,20 +141,23 @@ def _run_shards(shards: Sequence[Shard], gathered: dict[str, Evidence], options:
         raise InternalError(f"{len(waiting)} shards never finished")
 
 
-def _description(gathered: dict[str, Evidence], options: Options) -> dict[str, object]:
+def _description(
+    claims: Sequence[Claim],
+    points: dict[Family, tuple[Point, ...]],
+    bounds: Bounds,
+    modes: tuple[str, ...],
+) -> dict[str, object]:
     """What a resume file must agree with."""
-    claims = [evidence.claim for evidence in gathered.values()]
-    works = [work for evidence in gathered.values() for work in evidence.works.values()]
     keys = ("id", "forall", "where", "assume", "holds", "skip", "bounds", "symbolic")
     return {
         "claims": [[claim.table.get(key) for key in keys] for claim in claims],
         "families": [
             [claim.family.table.get(key) for key in ("parameters", "assume", "F", "G", "K")]
-            for claim in claims[:1] + [c for c in claims if c.family != claims[0].family]
+            for claim in claims
         ],
-        "points": list(dict.fromkeys("; ".join(map(point_text, work.points)) for work in works)),
-        "bounds": asdict(options.bounds),
-        "modes": options.modes,
+        "points": [[*map(point_text, points[claim.family])] for claim in claims],
+        "bounds": asdict(bounds),
+        "modes": modes,
     }
 
 
@@ -162,5 +175,7 @@ def _seek_proofs(active: Sequence[Evidence], beside: Sequence[Claim], options: O
             attempt = proofs.establish(claim, search)
             if proofs.proves(claim):
                 evidence.outline = outline(attempt.certificate)
+            elif attempt.screening:
+                evidence.works["proof"], evidence.tallies["proof"] = attempt.screening
             elif not evidence.failed:
                 evidence.obstacles["proof"] = attempt.reason

@@ -123,7 +123,7 @@ class SymbolicJudge(Judge):
                     return case, ""
         except Undecided as error:
             return None, str(error)
-        return None, "z3 found no rational counterexample"
+        return None, "z3 finds no counterexample, which is not a proof"
 
     def _candidates(self, conditions: list[Condition]) -> Iterator[Values]:
         ranges = self.region.ranges
@@ -135,6 +135,7 @@ class SymbolicJudge(Judge):
 
         if (found := find_point(self.region, conditions)) is not None:
             yield found
+            raise Undecided("z3 found an irrational counterexample, which cannot be a witness")
 
     def _case(self, claim: Claim, bound: Values, generators: Values) -> Case | None:
         try:

@@ -84,7 +84,7 @@ def _refutation(
     if evidence.outline:
         raise InternalError(f"{claim.id} was both proved and refuted")
     settled = "symbolic" in coverage and coverage["symbolic"].outcome == "held"
-    if settled and evidence.works["symbolic"].plan.covers(failures["exact"].values):
+    if settled and any(evidence.works["symbolic"].plan.covers(f.values) for f in failures.values()):
         raise InternalError(f"the exact and the symbolic mode disagree on {claim.id}")
     if pinned := pinned and "exact" in failures:
         failures = {"exact": failures["exact"]}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import takewhile
@@ -22,7 +22,13 @@ from kfexact.evaluation.samples import Sampler
 
 TREE_DOMAINS = ("christoffel", "central", "palindromes")
 _OPEN_DOMAINS = (*TREE_DOMAINS, "words")
-_CEILINGS = {"depth": 32, "symbolic_depth": 32, "length": 24, "max_n": limits.LOOP_STEPS}
+_CEILINGS = {
+    "depth": 32,
+    "symbolic_depth": 32,
+    "length": 24,
+    "symbolic_length": 24,
+    "max_n": limits.LOOP_STEPS,
+}
 # Word variables after the first may bring the number of word tuples up to the first figure, or
 # to the second figure times the number of first words.
 _BUDGETS = {"exact": (2**15, 16), "symbolic": (2**11, 4)}
@@ -30,12 +36,25 @@ _BUDGETS = {"exact": (2**15, 16), "symbolic": (2**11, 4)}
 
 @dataclass(frozen=True)
 class Bounds:
-    """How far a run goes: in the tree, in the tree symbolically, in letters and in counts."""
+    """How far a run goes: in the tree, in letters and in counts; and symbolically."""
 
     depth: int = 10
     symbolic_depth: int = 4
     length: int = 8
     max_n: int = 2
+    symbolic_length: int = 8
+
+    @classmethod
+    def chosen(cls, given: Mapping[str, int], parameters: int) -> Bounds:
+        """The given bounds, with defaults for a family that has so many parameters."""
+        bounds = cls(**given)
+        # A third parameter makes the polynomials of the usual bounds a hundred times as long.
+        depth, length = (bounds.symbolic_depth, bounds.length) if parameters < 3 else (2, 4)
+        usual = {
+            "symbolic_depth": min(bounds.depth, depth),
+            "symbolic_length": min(bounds.length, length),
+        }
+        return cls(**{**usual, **given})
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
@@ -43,12 +62,21 @@ class Bounds:
                 cause = f"must be a whole number from 0 to {_CEILINGS[name]:,}, not {value}"
                 raise InputError(cause, "--" + name.replace("_", "-"))
 
-    def under(self, ceilings: dict[str, int]) -> Bounds:
-        lowered = {name: min(getattr(self, name), most) for name, most in ceilings.items()}
-        if "depth" in ceilings:
-            most = min(ceilings["depth"], lowered.get("symbolic_depth", self.symbolic_depth))
-            lowered["symbolic_depth"] = most
-        return replace(self, **lowered)
+    def under(self, ceilings: Mapping[str, int]) -> Bounds:
+        """A ceiling on depth or on length holds for the symbolic mode too."""
+        lowered = {
+            name: min(
+                value, *(ceilings.get(key, value) for key in (name, name.removeprefix("symbolic_")))
+            )
+            for name, value in asdict(self).items()
+        }
+        return Bounds(**lowered)
+
+    def of_mode(self, mode: str) -> tuple[int, int, int]:
+        """The depth, the length and the largest natural."""
+        if mode == "exact":
+            return self.depth, self.length, self.max_n
+        return self.symbolic_depth, self.symbolic_length, self.max_n
 
 
 @dataclass(frozen=True)
@@ -149,7 +177,7 @@ class Extent:
         if self.domain == "naturals":
             return f"{self.name} ≤ {self.max_n}"
         if self.domain == "reals":
-            sampled = "samples at and around its boundaries"
+            sampled = "samples, at and around its linear boundaries"
             return f"{self.name}: {sampled if mode == 'exact' else 'every real'}"
         if self.domain == "prefixes":
             return f"{self.name}: every prefix of {show(domain.args[0])}"
@@ -168,11 +196,10 @@ class Plan:
 
     @classmethod
     def of(cls, claim: Claim, bounds: Bounds, mode: str = "exact") -> Plan:
-        own = bounds.under(dict(claim.bounds))
-        depth, asked = (b.depth if mode == "exact" else b.symbolic_depth for b in (own, bounds))
+        own = depth, length, max_n = bounds.under(claim.bounds).of_mode(mode)
         ordered = _loop_order(claim.variables)
         open_ones = [v for v in ordered if v.domain.value in _OPEN_DOMAINS]
-        sets = {v.name: WordSet(v.domain.value, depth, own.length) for v in open_ones}
+        sets = {v.name: WordSet(v.domain.value, depth, length) for v in open_ones}
         fitted = _tighten(sets, *_BUDGETS[mode])
         extents = []
         for position, variable in enumerate(ordered):
@@ -180,9 +207,13 @@ class Plan:
             real = variable.domain.value == "reals"
             sampler = Sampler.of(name, later, claim.assume, claim.holds) if real else None
             within = fitted.get(name)
-            extents.append(Extent(variable, own.max_n, within, within != sets.get(name), sampler))
+            extents.append(Extent(variable, max_n, within, within != sets.get(name), sampler))
         led = bool(extents and extents[0].words and not extents[0].variable.domain.args)
-        capped = (depth, own.length, own.max_n) != (asked, bounds.length, bounds.max_n)
+        used = {v.domain.value for v in ordered}
+        matters = (used & {*TREE_DOMAINS}, used & {"palindromes", "words"}, used & {"naturals"})
+        capped = any(
+            m and x != y for m, x, y in zip(matters, own, bounds.of_mode(mode), strict=True)
+        )
         return cls(claim, mode, extents[0] if led else None, tuple(extents[led:]), capped)
 
     @cached_property

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cmp_to_key
-from itertools import count, pairwise
+from itertools import combinations, count, islice, pairwise
 from math import gcd
 
 from gmpy2 import mpq
@@ -14,11 +14,12 @@ from kfexact.algebra import numbers
 from kfexact.algebra.numbers import INFINITY, Extended, Number, related
 from kfexact.algebra.surds import Surd, bracket
 from kfexact.claims.boundaries import Boundary, boundary
-from kfexact.claims.terms import Term
+from kfexact.claims.terms import Kind, Term
 from kfexact.errors import Undefined
 from kfexact.evaluation.plain import Scope
 
 _UNBOUNDED = tuple(mpq(*ratio) for ratio in ((0, 1), (1, 1), (-1, 1), (2, 7), (-7, 3), (11, 1)))
+_MOST_CROSSINGS = 15
 _OUTSIDE = (mpq(2, 7), mpq(11))
 
 
@@ -30,11 +31,17 @@ class Sampler:
     named: tuple[Term, ...]
 
     @classmethod
-    def of(cls, name: str, later: Collection[str], hypothesis: Term, *others: Term) -> Sampler:
+    def of(cls, name: str, later: Sequence[str], hypothesis: Term, *others: Term) -> Sampler:
         """The boundaries come from every comparison; the hypothesis's conjuncts also confine."""
         forced = [b for atom in hypothesis.conjuncts() if (b := boundary(atom, name, later))]
         atoms = [atom for term in (hypothesis, *others) for atom in term.walk()]
         bound = {atom.value for atom in atoms if atom.op in ("all", "any", "sum")}
+        # Where two boundaries of a later real cross, this one has a boundary too.
+        for position, other in reversed(list(enumerate(later))):
+            beyond = {*later[position + 1 :], *bound}
+            ends = dict.fromkeys(b.value for atom in atoms if (b := boundary(atom, other, beyond)))
+            crossings = (Term("compare", Kind.TRUTH, pair, "==") for pair in combinations(ends, 2))
+            atoms += islice(crossings, _MOST_CROSSINGS)
         named = [b.value for atom in atoms if (b := boundary(atom, name, {*later, *bound}))]
         return cls(tuple(forced), tuple(dict.fromkeys(named)))
 

@@ -19,7 +19,7 @@ from kfexact.kernel.rules import HYPOTHESIS, State, Statement, check, check_each
 from kfexact.kernel.tree import check_tree
 
 FORMAT = 1
-_FUEL = 3_000_000
+_FUEL = 1_500_000
 _KEYS = {"format", "claim", "family", "palindromic", "induction", "invariants", "defined", "cases"}
 _WIDEST = {Kind.WORD: "words", Kind.WHOLE: "naturals", Kind.NUMBER: "reals"}
 SCHEMES = {"append": "words", "prepend": "words", "wrap": "palindromes", "next": "naturals"}

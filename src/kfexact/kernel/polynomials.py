@@ -18,7 +18,7 @@ Rational = Fraction | int
 FUEL: ContextVar[list[int]] = ContextVar("fuel")
 """How many more products of terms the present check may spend."""
 _MOST_DEGREE = 400
-_MOST_BITS = 4_000
+_MOST_BITS = 2_000
 
 
 class Rejected(KfexactError):
@@ -48,7 +48,9 @@ class Poly:
     def __init__(self, terms: Iterable[tuple[Monomial, Rational]] = ()) -> None:
         summed: dict[Monomial, Rational] = {}
         for monomial, coefficient in terms:
-            summed[monomial] = summed.get(monomial, 0) + coefficient
+            summed[monomial] = total = summed.get(monomial, 0) + coefficient
+            if total.numerator.bit_length() + total.denominator.bit_length() > _MOST_BITS:
+                raise Rejected("a number passes the limit on digits")
         self.terms = {monomial: c for monomial, c in summed.items() if c}
 
     def __add__(self, other: Poly) -> Poly:
@@ -62,16 +64,12 @@ class Poly:
         return self + -other
 
     def __mul__(self, other: Poly) -> Poly:
-        degree, bits = map(sum, zip(self._size(), other._size(), strict=True))
-        if degree > _MOST_DEGREE or bits > _MOST_BITS:
-            raise Rejected("a polynomial passes the limit on degree or on digits")
-        spend(1 + len(self.terms) * len(other.terms) * (1 + degree // 32 + bits // 128))
         mine, theirs = self.terms.items(), other.terms.items()
+        degree = max(map(len, self.terms), default=0) + max(map(len, other.terms), default=0)
+        if degree > _MOST_DEGREE:
+            raise Rejected("a polynomial passes the limit on degree")
+        spend((len(mine) + 1) * (len(theirs) + 1) * (1 + degree // 32))
         return Poly((tuple(sorted(m + n)), c * d) for m, c in mine for n, d in theirs)
-
-    def _size(self) -> tuple[int, int]:
-        bits = (c.numerator.bit_length() + c.denominator.bit_length() for c in self.terms.values())
-        return max(map(len, self.terms), default=0), max(bits, default=0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Poly) and self.terms == other.terms
@@ -94,8 +92,6 @@ class Poly:
 
 
 def number(value: Rational) -> Poly:
-    if value.numerator.bit_length() + value.denominator.bit_length() > _MOST_BITS:
-        raise Rejected("a number passes the limit on digits")
     return Poly([((), value.numerator if value.denominator == 1 else value)])
 
 

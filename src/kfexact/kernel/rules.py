@@ -171,6 +171,7 @@ class State:
             return [Atom(read_poly(factor["square"]), ANY)] * 2
         if not isinstance(fact := self._fact(factor), Atom):
             raise Rejected(f'"{factor}" is a disjunction, and cannot be a factor')
+        spend(len(fact.poly.terms))
         return [fact]
 
     def close(self, multiplier: Any, terms: Any) -> None:

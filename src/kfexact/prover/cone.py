@@ -148,6 +148,7 @@ class Cone:
 
     def represent(self, goal: Polynomial, relation: str, rounds: int) -> Combination | None:
         """For `goal relation 0`. Each round tries more multiples of the facts; 0 tries none."""
+        self._clock.left()
         charted = goal.compose(*self._images)
         if self._evident(Fact(charted, strict=relation == ">", equation=relation == "==")):
             return self._combination([(self._table(charted), Fact(self._ring.one))])

@@ -78,6 +78,7 @@ class Ideal:
     def _complete(self, first: _Element) -> bool:
         pending, added = [first], 0
         while pending:
+            self._clock.left()
             pending.sort(key=lambda e: (-e.polynomial.total_degree(), -len(e.polynomial)))
             element = pending.pop()
             if not (left := self.normal(element.polynomial)):

@@ -8,6 +8,7 @@ from itertools import islice, product
 
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
+from kfexact.kernel.ledger import metered
 from kfexact.kernel.logic import FALSE, TRUE, Formula
 from kfexact.kernel.meaning import Power, Unknown, Word
 from kfexact.kernel.polynomials import Rejected
@@ -15,7 +16,10 @@ from kfexact.kernel.rules import State, Statement
 from kfexact.prover.goals import atoms, matrices
 from kfexact.prover.ring import Clock
 
-_MOST_TRIES_A_LEMMA = 24
+_MOST_TRIES_A_LEMMA = 16
+_MOST_OVERSIZED = 3
+_MOST_SIMILAR = 3
+_LEAST_SIMILARITY = 0.2
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,45 @@ def candidates(
     return {kind: list(dict.fromkeys(texts)) for kind, texts in found.items()}
 
 
+def no_richer(lemma: Statement, claim: Statement) -> bool:
+    """Whether the lemma avoids the kinds of symbol that the claim has no use for."""
+
+    def kinds(statement: Statement) -> set[str]:
+        ops = {part.op for term in (statement.assume, statement.holds) for part in term.walk()}
+        return ops & {"S", "phi", "matpow", "inv"}
+
+    return kinds(lemma) <= kinds(claim)
+
+
+def most_similar(found: Iterable[Instance], goal: Formula) -> list[Instance]:
+    """For each sign in the goal, the few instances that share the most monomials with it."""
+    shapes = [(one, [set(atom.poly.terms) for atom in atoms(one.conclusion)]) for one in found]
+    chosen: dict[int, Instance] = {}
+    for wanted in (set(atom.poly.terms) for atom in atoms(goal)):
+        scores = [
+            max((len(own & wanted) / len(own | wanted) for own in owns), default=0)
+            for _, owns in shapes
+        ]
+        best = sorted(range(len(shapes)), key=lambda k: -scores[k])[:_MOST_SIMILAR]
+        chosen.update((k, shapes[k][0]) for k in best if scores[k] >= _LEAST_SIMILARITY)
+    return list(chosen.values())
+
+
+def _allowed(state: State, lemma: str, tries: Iterable[list[str]]) -> Iterator[Instance]:
+    """An instance that is far larger than the goal is given up as soon as that shows."""
+    fuel = 20_000 + 100 * sum(len(atom.poly.terms) for atom in atoms(state.goal))
+    failures = 0
+    for values in tries:
+        try:
+            with metered(fuel):
+                found = instance(state, lemma, values)
+        except Rejected as error:
+            if (failures := failures + ("limit" in str(error))) >= _MOST_OVERSIZED:
+                return
+            continue
+        yield found
+
+
 def relevant(
     state: State,
     lemmas: Iterable[str],
@@ -79,13 +122,12 @@ def relevant(
     known: set[Formula] = set()
     for lemma in lemmas:
         variables = state.lemmas[lemma].variables
-        values = product(*(choices[variable.kind] for variable in variables))
-        for texts in islice(values, _MOST_TRIES_A_LEMMA):
+        # The earliest candidates are the likeliest, so combinations of those go first.
+        numbered = islice(product(*(enumerate(choices[v.kind]) for v in variables)), 10_000)
+        ordered = sorted(numbered, key=lambda picks: sum(rank for rank, _ in picks))
+        allowed = _allowed(state, lemma, ([text for _, text in picks] for picks in ordered[:300]))
+        for found in islice(allowed, _MOST_TRIES_A_LEMMA):
             clock.left()
-            try:
-                found = instance(state, lemma, texts)
-            except Rejected:
-                continue
             if found.conclusion in (TRUE, *known) or found.hypotheses == FALSE:
                 continue
             if any(matrices([atom]) <= seen for atom in atoms(found.conclusion)):

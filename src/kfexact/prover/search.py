@@ -25,11 +25,12 @@ from kfexact.prover.tree import find_chains
 
 _SEARCH_FUEL = 60_000_000
 _LONGEST_OBLIGATION = 400
-# How far to reach for lemmas: none; basic ones about one word; all basic ones; all.
-BARE, SIMPLE, BASIC, ALL = range(4)
+# Which lemmas to bring: none; the basic ones about one word; those and all other basic ones; or
+# those and the few instances of any lemma that look most like the goal.
+BARE, SIMPLE, BASIC, SIMILAR = range(4)
 _ROUNDS = (
-    (BARE, QUICK), (SIMPLE, QUICK), (BASIC, QUICK), (ALL, QUICK),
-    (BARE, STEADY), (SIMPLE, STEADY), (BASIC, STEADY), (SIMPLE, THOROUGH), (ALL, STEADY),
+    (BARE, QUICK), (SIMPLE, QUICK), (SIMILAR, QUICK), (BASIC, QUICK),
+    (BARE, STEADY), (SIMPLE, STEADY), (SIMILAR, STEADY), (BASIC, STEADY), (SIMPLE, THOROUGH),
 )  # fmt: skip
 
 
@@ -44,7 +45,7 @@ class Lemma:
 
     @property
     def reach(self) -> int:
-        return ALL if not self.basic else BASIC if self.statement.variables[1:] else SIMPLE
+        return SIMILAR if not self.basic else BASIC if self.statement.variables[1:] else SIMPLE
 
 
 def find_certificate(
@@ -74,7 +75,8 @@ class _Search:
         self._narrowed = {"palindromic": palindromic} if central and palindromic else {}
         self._statement = ledger.statement_of(claim, bool(self._narrowed))
         self._solved: dict[tuple[str, int], Proof] = {}
-        self._failed: set[tuple[str, int, int, int]] = set()
+        self._failed: set[tuple[str, int, int, str]] = set()
+        self._chosen: dict[tuple[str, int, int], list[Instance]] = {}
         self._first_left = ""
 
     @property
@@ -124,9 +126,9 @@ class _Search:
         direct = [None] * (not self._hints.induction)
         inductions = schemes if self._hints.induction or not self._hints.uses else []
         for reach, effort in _ROUNDS:
-            if reach == ALL and self._hints.uses:
+            if reach == SIMILAR and (self._hints.uses or self._hints.basic):
                 continue
-            for induction in (*direct, *(inductions if reach != ALL else ())):
+            for induction in (*direct, *(inductions if reach != SIMILAR else ())):
                 yield induction, reach, effort
 
     def _all_cases(
@@ -134,8 +136,10 @@ class _Search:
     ) -> list[Proof] | None:
         for number, state in enumerate(cases):
             if (key, number) not in self._solved:
-                uses = self._instances(state, reach)
-                attempt = key, number, effort, len(uses)
+                if (key, number, reach) not in self._chosen:
+                    self._chosen[key, number, reach] = self._instances(state, reach)
+                uses = self._chosen[key, number, reach]
+                attempt = key, number, effort, str([(use.lemma, use.texts) for use in uses])
                 if attempt in self._failed or not (proof := self._solve(state, uses, effort)):
                     self._failed.add(attempt)
                     return None
@@ -158,10 +162,17 @@ class _Search:
         told = {f"told{k}": instance.conclusion for k, instance in enumerate(found)}
         seen = instances.with_bases(state, visible(replace(state, facts={**state.facts, **told})))
         general: list[Instance] = []
-        for level in range(SIMPLE, reach + 1):
+        for level in sorted({SIMPLE, reach}):
             group = [name for name, lemma in self._lemmas.items() if lemma.reach == level]
-            choices = instances.candidates(state, self._statement, seen, level == ALL)
-            general += instances.relevant(state, group, choices, seen, self._clock)
+            choices = instances.candidates(state, self._statement, seen, level == SIMILAR)
+            if level == SIMILAR:
+                group = [
+                    name
+                    for name in group
+                    if instances.no_richer(state.lemmas[name], self._statement)
+                ]
+            useful = instances.relevant(state, group, choices, seen, self._clock)
+            general += instances.most_similar(useful, state.goal) if level == SIMILAR else useful
         return general + found
 
     def _solve(self, state: State, uses: Sequence[Instance], effort: int) -> Proof | None:

@@ -86,9 +86,10 @@ def families(report: Report) -> list[Family]:
 
 def bounds_text(report: Report) -> str:
     bounds = report._bounds
+    symbolic = f"; symbolic depth {bounds.symbolic_depth}, length {bounds.symbolic_length}"
     return (
-        f"modes {', '.join(report._modes)}; depth {bounds.depth}, symbolic depth "
-        f"{bounds.symbolic_depth}, length {bounds.length}, n ≤ {bounds.max_n}"
+        f"modes {', '.join(report._modes)}; depth {bounds.depth}, length {bounds.length}, "
+        f"n ≤ {bounds.max_n}{symbolic if 'symbolic' in report._modes else ''}"
     )
 
 

@@ -1,0 +1,46 @@
+"""Renames the paper's own variables where a family has a parameter of the same name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Set
+from dataclasses import replace
+from typing import Any
+
+from kfexact.claims.model import DOMAIN_KINDS
+from kfexact.claims.operations import FUNCTIONS
+from kfexact.claims.tables import Table
+from kfexact.claims.terms import BINDERS
+
+_FORMULAS = ("forall", "assume", "holds", "induction")
+_BUILT_IN = {*FUNCTIONS, *DOMAIN_KINDS, *BINDERS, "L", "R", "implies"}
+
+
+def avoiding(file: Table, names: Set[str]) -> Table:
+    """The claim file with a suffix on each of these names."""
+    suffix = "_"
+    while any(name + suffix in names for name in names):
+        suffix += "_"
+
+    def formula(text: str) -> str:
+        def rename(found: re.Match[str]) -> str:
+            taken = found[1] in names and found[1] not in _BUILT_IN
+            return found[1] + suffix * taken + (found[2] or "")
+
+        return re.sub(r"\b([A-Za-z]\w*?)(_rest)?\b", rename, text)
+
+    def visit(key: str, value: Any) -> Any:
+        if key == "where":
+            return {formula(head): formula(text) for head, text in value.items()}
+        if key == "use":
+            return [
+                name + bracket + formula(rest)
+                for name, bracket, rest in (text.partition("(") for text in value)
+            ]
+        if key == "claim":
+            return [visit("", claim) for claim in value]
+        if isinstance(value, dict):
+            return {inner: visit(inner, part) for inner, part in value.items()}
+        return formula(value) if key in _FORMULAS else value
+
+    return replace(file, data=visit("", dict(file.data))) if names else file
