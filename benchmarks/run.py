@@ -44,9 +44,8 @@ def exact(depth, *files, jobs=1):
 
 def show(work, ours, theirs, name, target):
     verdict = "met" if theirs / ours >= target else "MISSED"
-    print(
-        f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {theirs / ours:.2f}x as fast ({verdict}: {target}x)"
-    )
+    ratio = f"{theirs / ours:.2f}x as fast ({verdict}: {target}x)"
+    print(f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {ratio}")
 
 
 def pari():
@@ -85,6 +84,7 @@ def symbolic():
         "--jobs",
         "1",
     ]
+    os.environ["SYMPY_GROUND_TYPES"] = "gmpy"  # the faster of sympy's choices here
     peer = [sys.executable, str(HERE / "sympy_ring.py"), "5"]
     show(
         "symbolic identities, depth 5",
@@ -150,8 +150,8 @@ def index():
         for beta in ("0.999999", "0.9")
     )
     print(
-        f"index to 30 digits: {1000 * slow:.1f} ms at beta = 0.999999, {1000 * quick:.1f} ms at 0.9; "
-        f"{slow / quick:.2f}x as long (target: at most 10x)"
+        f"index to 30 digits: {1000 * slow:.1f} ms at beta = 0.999999, "
+        f"{1000 * quick:.1f} ms at 0.9; {slow / quick:.2f}x as long (target: at most 10x)"
     )
     seconds, ours = timed(lambda: kfexact.index("a=1/10, b=1", "0.9", 1, digits=30))
     print(f"index at one x: {1000 * seconds:.1f} ms, 30 certain digits")
@@ -159,7 +159,8 @@ def index():
         seconds, value = timed(lambda points=points: discretised_index(0.1, 1, 0.9, 1, points))
         digits = -math.log10(abs(value - float(ours.lower)))
         print(
-            f"markovianbandit-pkg, all {points} grid points: {1000 * seconds:.1f} ms, {digits:.1f} correct digits"
+            f"markovianbandit-pkg, all {points} grid points: "
+            f"{1000 * seconds:.1f} ms, {digits:.1f} correct digits"
         )
 
 

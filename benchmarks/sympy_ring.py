@@ -1,6 +1,6 @@
 """The work of identities.claims.toml for all b > a >= 0, on sympy's polynomial ring.
 
-It shares products down the tree as peer.gp does, and reads signs from coefficients with b = a + d.
+It shares products down the tree as peer.gp does, and reads signs after putting a + b for b.
 Usage: python sympy_ring.py DEPTH
 """
 
@@ -8,10 +8,10 @@ import sys
 
 from sympy import ZZ, ring
 
-R, a, d = ring("a,d", ZZ)
+R, a, b = ring("a,b", ZZ)
 one, zero = R.one, R.zero
 IDENTITY, NOTHING = (one, zero, zero, one), (zero,) * 4
-F, G = (one, one, a, 1 + a), (one, one, a + d, 1 + a + d)
+F, G = (one, one, a, 1 + a), (one, one, b, 1 + b)
 
 
 def times(x, y):
@@ -28,7 +28,7 @@ def join(u, v):
 
 
 def nonnegative(polynomial):
-    return all(coefficient >= 0 for coefficient in polynomial.coeffs())
+    return all(coefficient >= 0 for coefficient in polynomial.compose(b, a + b).coeffs())
 
 
 def negative_multiple_of_k(x):

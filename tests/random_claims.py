@@ -37,13 +37,19 @@ class Generator:
             return self.pick(*leaves)
         return self.pick(*makers, *(extras if self.extras else ()))()
 
+    def joined(self, make, size, *operators):
+        return f"({make(size - 1)} {self.pick(*operators)} {make(size - 1)})"
+
+    def count(self):
+        return self.pick(*self.wholes, "2")
+
     def word(self, size):
         return self.one_of(
             size,
             [*self.words * 2, '"0"', '"1"', '"10"', '""'],
             [
                 *[lambda: f"({self.word(size - 1)} + {self.word(size - 1)})"] * 3,
-                lambda: f"({self.word(size - 1)} * {self.pick(*self.wholes, '2')})",
+                lambda: f"({self.word(size - 1)} * {self.count()})",
                 lambda: f"rev({self.word(size - 1)})",
                 lambda: self.word(0),
             ],
@@ -55,15 +61,10 @@ class Generator:
             [*(f"{name}({self.word(k)})" for name in "MMS" for k in (0, 1)), "F", "G", "K", "I"],
             [
                 *[lambda: f"{self.pick('M', 'S')}({self.word(size)})"] * 2,
-                *[
-                    lambda: (
-                        f"({self.matrix(size - 1)} {self.pick('@', '@', '+', '-')} {self.matrix(size - 1)})"
-                    )
-                ]
-                * 3,
+                *[lambda: self.joined(self.matrix, size, *"@@+-")] * 3,
                 lambda: f"({self.number(size - 1)} * {self.matrix(size - 1)})",
                 lambda: f"inv({self.matrix(size - 1)})",
-                lambda: f"({self.matrix(size - 1)}**{self.pick(*self.wholes, '2')})",
+                lambda: f"({self.matrix(size - 1)}**{self.count()})",
             ],
         )
 
@@ -76,18 +77,13 @@ class Generator:
             [*self.numbers, *self.wholes, "0", "1", "(-2)", "(3/2)"],
             [
                 *[entry] * 5,
-                *[lambda: f"({self.number(size - 1)} {self.pick(*'+-*/')} {self.number(size - 1)})"]
-                * 3,
+                *[lambda: self.joined(self.number, size, *"+-*/")] * 3,
                 lambda: f"{self.pick('tr', 'det')}({self.matrix(size - 1)})",
                 lambda: f"({self.matrix(size - 1)} @ vec({self.number(0)}, 1))[2]",
                 lambda: f"phi({self.word(size - 1)}, {self.number(0)})",
                 lambda: f"len({self.word(size - 1)})",
             ],
-            [
-                lambda: (
-                    f"sum({self.number(size - 1)} * k for k in range({self.pick(*self.wholes, '3')}))"
-                )
-            ],
+            [lambda: f"sum({self.number(size - 1)} * k for k in range({self.count()}))"],
         )
 
     def statement(self, size):
@@ -99,9 +95,7 @@ class Generator:
                 f"{self.matrix(1)} {relation} {self.pick('0', self.matrix(1))}",
             ],
             [
-                lambda: (
-                    f"({self.statement(size - 1)} {self.pick('and', 'or', 'or')} {self.statement(size - 1)})"
-                ),
+                lambda: self.joined(self.statement, size, "and", "or", "or"),
                 lambda: f"(not {self.statement(size - 1)})",
                 *[lambda: self.statement(0)] * 2,
             ],

@@ -105,7 +105,8 @@ def test_every_public_name_is_documented():
 
 def test_the_pytest_plugin_makes_one_test_of_each_claim(pytester):
     false = '[[claim]]\nid = "two"\nforall = "w in words"\nholds = "w == rev(w)"\n'
-    rest = '[[claim]]\nid = "three"\nskip = "prose"\n[[claim]]\nid = "four"\nassume = "a > b"\nholds = "a > 0"\n'
+    rest = '[[claim]]\nid = "three"\nskip = "prose"\n'
+    rest += '[[claim]]\nid = "four"\nassume = "a > b"\nholds = "a > 0"\n'
     pytester.makefile(".claims.toml", mine=EXPECTING.format("a < b", "holds") + false + rest)
     result = pytester.runpytest_subprocess("--kfexact-depth", "3")
     result.assert_outcomes(passed=1, failed=2, skipped=1)

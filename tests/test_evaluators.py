@@ -70,7 +70,7 @@ def test_the_symbolic_filter_passes_nothing_that_fails_at_a_point(family):
             judge = SymbolicJudge(family, chart_of(plan))
         except kfexact.Undecided:
             continue
-        compiled = Filter.build([plan], judge.model, judge.reals, central=True)
+        compiled = judge.compile([plan], central=True)
         for block in compiled.products.walk("", 1) if compiled else ():
             if compiled.visit(*block) != [None]:
                 passed += 1

@@ -76,9 +76,9 @@ def evaluate(
 
 def _in_parameters(term: Term, family: Family, factor: bool) -> Value:
     from kfexact.algebra.polynomials import show_in_factors
-    from kfexact.evaluation.generic import ParameterField
+    from kfexact.evaluation.parameters import GenericField, ParameterField
+    from kfexact.evaluation.region import Region, chart_for
 
-    field = ParameterField(family, generic=not any(part.op in _ASK_SIGNS for part in term.walk()))
-    parameters = {name: field.generator(name) for name in family.parameters}
-    value = Scope(FastModel(family, parameters, field)).evaluate(term)
+    field = ParameterField if any(part.op in _ASK_SIGNS for part in term.walk()) else GenericField
+    value = Scope(field(family, Region(chart_for(family))).model).evaluate(term)
     return Value(show_in_factors(value) if factor else value)

@@ -1,1 +1,1 @@
-"""Threshold words, the Whittle index and the index policy. docs/index.md derives the bounds."""
+"""Threshold words, the index and the policies. docs/whittle-index.md derives the bounds."""

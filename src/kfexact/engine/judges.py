@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from kfexact.algebra import numbers
 from kfexact.claims.model import Family, Point
+from kfexact.compiler.filters import Filter
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided
 from kfexact.evaluation.cases import FAILURES, UNMET, Case, outcome
@@ -14,16 +15,14 @@ from kfexact.evaluation.plain import Scope
 from kfexact.evaluation.plans import Plan
 from kfexact.evaluation.products import FastModel
 
-if TYPE_CHECKING:
-    from kfexact.evaluation.region import Axis
-
 
 class Judge(ABC):
     model: FastModel
     admissible = True
     """Whether all that the model stands for lies in the family."""
-    reals: tuple[Axis, ...] = ()
-    """The reals that are settled symbolically."""
+
+    def compile(self, plans: Sequence[Plan], central: bool) -> Filter | None:
+        return Filter.build(plans, self.model, (), central)
 
     @abstractmethod
     def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:

@@ -62,7 +62,7 @@ def _exact_judge(family: Family, point: tuple[tuple[str, Fraction], ...]) -> Jud
 
 @lru_cache(maxsize=8)
 def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | None:
-    return Filter.build(plans, judge.model, judge.reals, central)
+    return judge.compile(plans, central)
 
 
 def _listed_words(work: Work) -> Iterable[str]:

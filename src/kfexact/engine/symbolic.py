@@ -6,7 +6,7 @@ branch that fails, a rational point on it is sought. Finding none shows nothing 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice, product
 
@@ -15,10 +15,12 @@ from gmpy2 import mpq
 from kfexact.algebra import numbers
 from kfexact.algebra.polynomials import value_at
 from kfexact.claims.model import Claim, Family
+from kfexact.compiler.filters import Filter
 from kfexact.engine.judges import Judge
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
+from kfexact.evaluation.parameters import ParameterField
 from kfexact.evaluation.plain import BANDIT_OPS, Model, Scope, Values
 from kfexact.evaluation.plans import Plan
 from kfexact.evaluation.products import FastModel
@@ -54,7 +56,7 @@ def symbolic_judge(family: Family, chart: Chart) -> Judge:
 class SymbolicJudge(Judge):
     def __init__(self, family: Family, chart: Chart) -> None:
         self.family, self.chart, self.region = family, chart, Region(chart)
-        self.model, self.reals = self._model(), chart.reals
+        self.model = self._model()
         try:
             self.admissible = Scope(self.model).meets(family.assume)
         except Undecided:
@@ -63,6 +65,10 @@ class SymbolicJudge(Judge):
     def _model(self) -> FastModel:
         parameters = self.chart.place_parameters(self.family, self.region.generators)
         return FastModel(self.family, parameters, self.region)
+
+    def compile(self, plans: Sequence[Plan], central: bool) -> Filter | None:
+        model = ParameterField(self.family, self.region).model
+        return Filter.build(plans, model, self.chart.reals, central)
 
     def _outcome(self, claim: Claim, scope: Scope) -> str:
         if not self.admissible and not scope.meets(self.family.assume):

@@ -56,11 +56,8 @@ def statement_of(claim: Claim, palindromic: bool) -> Statement:
     while holds.op == "all" and holds.value not in [variable.name for variable in variables]:
         variables.append(Variable(holds.value, holds.args[0]))
         holds = holds.args[1]
-    wider = {
-        "central": "palindromes" if palindromic else "words",
-        "christoffel": "words",
-        "words": "words",
-    }
+    wider = dict.fromkeys(("central", "christoffel", "words"), "words")
+    wider |= {"central": "palindromes"} if palindromic else {}
     for position, variable in enumerate(variables):
         if variable.domain.value in wider:
             domain = Term("domain", Kind.DOMAIN, value=wider[variable.domain.value])
@@ -76,10 +73,7 @@ def obligations(
     generic: dict[str, Any] = {}
 
     def declare(name: str, kind: Kind, palindrome: bool = False) -> None:
-        reader.declare(
-            f"{name} in {_WIDEST[kind]}",
-            "claim",
-        )
+        reader.declare(f"{name} in {_WIDEST[kind]}", "claim")
         generic[name] = (Unknown(name, palindrome),) if kind is Kind.WORD else symbol(name)
         if kind is not Kind.NUMBER:
             world.naturals += [name] if kind is Kind.WHOLE else [f"zeros({name})", f"ones({name})"]
@@ -102,9 +96,7 @@ def obligations(
     return start, [_case(state, claim, {**generic, name: value}) for state, value in cases]
 
 
-def _scheme(
-    claim: Statement, generic: Mapping[str, Any], induction: dict[str, Any]
-) -> tuple[str, list[Any], list[Any]]:
+def _scheme(claim: Statement, generic: Mapping[str, Any], induction: Any) -> tuple[str, Any, Any]:
     """The variable, its base values, and its values one step on."""
     name, scheme = (expect(induction.get(key), str, f'"{key}"') for key in ("on", "by"))
     if (name, SCHEMES.get(scheme)) not in [(v.name, v.domain.value) for v in claim.variables]:

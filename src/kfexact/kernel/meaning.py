@@ -100,10 +100,8 @@ def scaled(array: Array, factor: Poly) -> Array:
 
 def matmul(left: Array, right: Array) -> Array:
     width = len(right) // 2
-    columns = range(width)
-    return tuple(
-        left[i] * right[j] + left[i + 1] * right[width + j] for i in (0, 2) for j in columns
-    )
+    places = [(i, j) for i in (0, 2) for j in range(width)]
+    return tuple(left[i] * right[j] + left[i + 1] * right[width + j] for i, j in places)
 
 
 def _generic(name: str) -> Array:
@@ -182,10 +180,8 @@ class Meaning:
             case "rev":
                 word = reverse(self.word(term.args[0]))
             case "repeat" if self.defined(term.args[1]) == TRUE:
-                base, parts = (
-                    self.word(term.args[0]),
-                    self.world.summands(*self.value(term.args[1])),
-                )
+                base = self.word(term.args[0])
+                parts = self.world.summands(*self.value(term.args[1]))
                 word = sum(((Power(base, part),) if part else base for part in parts), ())
             case _:
                 raise Rejected(f"the kernel has no rule for {term.op}")

@@ -34,13 +34,9 @@ class Statement:
         for variable in self.variables:
             if variable.domain.value == "range":
                 start, stop = (meaning.value(end)[0] for end in variable.domain.args)
-                meaning.world.summands(
-                    start
-                )  # a range that starts at a natural holds only naturals
-                value = meaning.bound[variable.name]
-                conditions += [
-                    logic.atom(gap, RELATIONS[">="]) for gap in (value - start, stop - value - ONE)
-                ]
+                meaning.world.summands(start)  # so that every member is a natural
+                k = meaning.bound[variable.name]
+                conditions += [logic.atom(d, RELATIONS[">="]) for d in (k - start, stop - k - ONE)]
         return junction(True, [*conditions, meaning.says(self.assume)]), meaning.says(self.holds)
 
 
@@ -123,10 +119,8 @@ class State:
     def split(self, name: Any) -> list[State]:
         """A state for each part of the goal, with the earlier parts in hand."""
         parts = self.parts(every=True)
-        return [
-            self.assuming(Junction(True, parts[:k]), name).showing(part)
-            for k, part in enumerate(parts)
-        ]
+        earlier = (self.assuming(Junction(True, parts[:k]), name) for k in range(len(parts)))
+        return list(map(State.showing, earlier, parts))
 
     def cases(self, fact: Any, name: Any) -> list[State]:
         """A state for each part of a disjunction in hand, or for each sign of an atom."""
@@ -207,11 +201,10 @@ def _advance(state: State, step: dict[str, Any], nesting: int) -> State:
     keys = set(step)
     if keys - {"needs"} == {"use", "with", "as"}:
         hypotheses, conclusion = state.instance(step["use"], step["with"])
-        if "needs" not in step:
-            return state.assuming(
-                junction(False, [logic.negation(hypotheses), conclusion]), step["as"]
-            )
-        check(state.showing(hypotheses), step["needs"], nesting)
+        if "needs" in step:
+            check(state.showing(hypotheses), step["needs"], nesting)
+        else:
+            conclusion = junction(False, [logic.negation(hypotheses), conclusion])
         return state.assuming(conclusion, step["as"])
     if keys == {"have", "is", "as", "proof"} and expect(step["is"], str, '"is"') in RELATIONS:
         wanted = Atom(read_poly(step["have"]), RELATIONS[step["is"]])

@@ -27,17 +27,13 @@ def _read(text: Any) -> Term:
     return reader.read(expect(text, str, "a word"), "tree", Kind.WORD)
 
 
-def obligations(
-    world: World, claim: Statement, texts: Any
-) -> tuple[list[Equation], list[Equation]]:
+def obligations(world: World, claim: Statement, texts: Any) -> tuple[list[Equation], ...]:
     """The invariants at a node; and what must follow: the same at each child, then the claim."""
     goal, domains = claim.holds, [variable.domain.value for variable in claim.variables]
     equation = goal.op == "compare" and goal.value == "==" and goal.args[0].kind is Kind.WORD
     if not equation or domains != ["central"] or claim.assume != terms.TRUE:
         raise Rejected("tree induction proves one equation between words, for one central word")
-    if any(
-        len(expect(pair, list, "an invariant")) != 2 for pair in expect(texts, list, "invariants")
-    ):
+    if any(len(expect(pair, list, "a pair")) != 2 for pair in expect(texts, list, "invariants")):
         raise Rejected("an invariant is a pair of words")
     invariants = [(_read(left), _read(right)) for left, right in texts]
 

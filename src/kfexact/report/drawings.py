@@ -92,7 +92,7 @@ class Box:
 
 
 def dependency_boxes(report: Report) -> list[Box]:
-    """Each box lies below all that it uses. A use that others imply, or that closes a circle, goes."""
+    """Each box lies below all that it uses. A use that is implied or circular is dropped."""
     boxes: dict[str, Box] = {}
     for result in report:
         name = result.id.partition(".")[0]
