@@ -1,11 +1,17 @@
 """The Whittle index of a discretised Kalman filter, by markovianbandit-pkg, in floating point."""
 
+from fractions import Fraction
+
 import markovianbandit
 import numpy as np
 
+import kfexact
 
-def discretised_index(a, b, beta, x, points, top=6):
-    """On an even grid of [0, top] that holds x. A variance between two points is split linearly."""
+PLACES = [Fraction(k, 5) for k in range(1, 16)]
+
+
+def discretised_indices(points, a=0.1, b=1, beta=0.9, top=6):
+    """At the PLACES of an even grid of [0, top]. A variance off the grid is split linearly."""
     grid = np.linspace(0, top, points)
     step = grid[1]
 
@@ -20,4 +26,13 @@ def discretised_index(a, b, beta, x, points, top=6):
     model = markovianbandit.restless_bandit_from_P0P1_R0R1(
         transitions(a), transitions(b), -grid, -grid
     )
-    return float(model.whittle_indices(discount=beta)[round(x / step)])
+    indices = model.whittle_indices(discount=beta)
+    return [float(indices[round(x / step)]) for x in PLACES]
+
+
+def certified_indices():
+    return [kfexact.index("a=1/10, b=1", "0.9", x, digits=30) for x in PLACES]
+
+
+def worst_error(approximate, certified):
+    return max(abs(x - float(y.lower)) for x, y in zip(approximate, certified, strict=True))

@@ -141,7 +141,7 @@ def timed(call):
 
 
 def index():
-    from discretised import discretised_index
+    from discretised import certified_indices, discretised_indices, worst_error
 
     import kfexact
 
@@ -153,14 +153,13 @@ def index():
         f"index to 30 digits: {1000 * slow:.1f} ms at beta = 0.999999, "
         f"{1000 * quick:.1f} ms at 0.9; {slow / quick:.2f}x as long (target: at most 10x)"
     )
-    seconds, ours = timed(lambda: kfexact.index("a=1/10, b=1", "0.9", 1, digits=30))
-    print(f"index at one x: {1000 * seconds:.1f} ms, 30 certain digits")
+    seconds, ours = timed(certified_indices)
+    print(f"index at {len(ours)} points: {1000 * seconds:.1f} ms, 30 certain digits")
     for points in (31, 121, 481, 1921):
-        seconds, value = timed(lambda points=points: discretised_index(0.1, 1, 0.9, 1, points))
-        digits = -math.log10(abs(value - float(ours.lower)))
+        seconds, theirs = timed(lambda points=points: discretised_indices(points))
+        digits = -math.log10(worst_error(theirs, ours))
         print(
-            f"markovianbandit-pkg, all {points} grid points: "
-            f"{1000 * seconds:.1f} ms, {digits:.1f} correct digits"
+            f"markovianbandit-pkg, grid of {points}: {1000 * seconds:.1f} ms, {digits:.1f} digits"
         )
 
 

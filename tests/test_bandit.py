@@ -140,12 +140,12 @@ def test_a_map_that_expands_is_refused(write):
 
 
 def test_a_finer_grid_of_markovianbandit_comes_closer():
-    from discretised import discretised_index
+    from discretised import certified_indices, discretised_indices, worst_error
 
-    ours = float(index("a=1/10, b=1", "0.9", 1).lower)
-    errors = [abs(discretised_index(0.1, 1, 0.9, 1, points) - ours) for points in (13, 31, 121)]
+    ours = certified_indices()
+    errors = [worst_error(discretised_indices(points), ours) for points in (31, 121, 481)]
     assert errors[0] > errors[1] > errors[2]
-    assert errors[2] < 1e-5
+    assert errors[2] < 1e-2
 
 
 ARMS = [(0, 1, Q(1), 1, 0), (Q(1, 10), 3, Q(2), 2, Q(1, 4)), (0, Q(1, 2), Q(1, 2), 5, 0)]

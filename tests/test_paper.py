@@ -16,6 +16,8 @@ def test_the_default_audit():
     assert {r.verdict for r in report if re.fullmatch(MUST_BE_PROVED, r.id)} == {"proved"}
     assert report["thm1.point-below"].verdict == "symbolic"
     assert report["a1"].verdict == "skipped"
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in report.counts.items())
+    assert f"{len(report)} claims: {counts}." in (ROOT / "README.md").read_text(encoding="utf-8")
     current = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
     assert report.to_errata() == current, "run: kfexact audit --errata docs/errata.md"
     errata = [result for result in report if result.erratum]
