@@ -36,5 +36,5 @@ def write(tmp_path):
 
 def run_script(script):
     return subprocess.run(
-        [sys.executable, "-I", "-S", "-"], input=script, text=True, capture_output=True
+        [sys.executable, "-I", "-S", "-"], input=script, timeout=60, text=True, capture_output=True
     )
