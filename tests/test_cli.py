@@ -69,10 +69,10 @@ def test_json_on_standard_output_stands_alone(cli):
     bounds = ["--mode", "exact", "--depth", "8", "--at", "a=1/3,b=2"]
     [claim] = data("audit", "--only", "ground.palindrome", *bounds)["claims"]
     assert (claim["verdict"], claim["expect"], claim["cases"]) == ("checked", "holds", 511)
-    assert data("index", "--at", "a=0,b=1", "--beta", "0", "--x", "1") == {
+    assert data("index", "--at", "a=0,b=1", "--beta", "0", "--x", "1", "--digits", "1") == {
         "x": "1",
-        "lower": "0",
-        "upper": "0",
+        "lower": "0.00",
+        "upper": "0.00",
         "word": "01",
     }
     assert [family["name"] for family in data("families")["families"]] == [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,8 +46,8 @@ def word(json: str | None, **settings: Any) -> int:
     return 3 if found.bracket else 0
 
 
-def _row(found: Index) -> dict[str, str | None]:
-    ends = {"lower": decimal_text(found.lower), "upper": decimal_text(found.upper)}
+def _row(places: int, found: Index) -> dict[str, str | None]:
+    ends = {"lower": decimal_text(found.lower, places), "upper": decimal_text(found.upper, places)}
     return {"x": str(found.x), **ends, "word": found.word}
 
 
@@ -75,8 +76,9 @@ def index(
     chosen, ranged = kfexact.load_family(family), ":" in x
     points: list[Any] = grid(x, "--x", 51) if ranged else [x]
     found = [kfexact.index(x=point, family=chosen, **rest) for point in points]
-    rows = [*map(_row, found)]
-    pair = [*map(_row, kfexact.find_decrease(found) or ())] if monotone else []
+    written = partial(_row, rest["digits"] + 1)
+    rows = [*map(written, found)]
+    pair = [*map(written, kfexact.find_decrease(found) or ())] if monotone else []
     data = {"points": rows, **({"decrease": pair or None} if monotone else {})}
     lines = [",".join(rows[0]), *(",".join(value or "" for value in row.values()) for row in rows)]
     free = output.send(

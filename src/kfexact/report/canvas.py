@@ -27,11 +27,11 @@ def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
     """A figure that belongs to no window, so it needs no display, and that notebooks can show."""
     from matplotlib.figure import Figure
 
-    class Shown(Figure):
+    class NotebookFigure(Figure):
         def _repr_png_(self) -> bytes:
             return _rendered(self, ".png", dpi=100)
 
-    return Shown((width, height), layout="constrained")
+    return NotebookFigure((width, height), layout="constrained")
 
 
 def new_axes(title: str, x: str, y: str, height: float = 4.2) -> tuple[Figure, Any]:
