@@ -41,6 +41,8 @@ def test_exit_status_follows_the_expectation(cli, write, holds, expect, status):
         (["audit", "--depth", "30", "--json", "no/folder.json"], "cannot write"),
         (["audit", "--depth", "30", "--report", "report.txt"], "must end in"),
         (["audit", "mine.toml", "--json", "mine.toml"], "named twice"),
+        (["check", "a > b", "--script", "--json", "-"], "only one format"),
+        (["prove", "--only", "prop6", "--out", "out"], "expected to fail"),
         (["tree", "--depth", "99"], "--depth"),
         (["audti"], 'did you mean "audit"'),
         (["index", "--at", "a=0,b=1", "--beta", "1", "--x", "1"], "below 1"),

@@ -56,6 +56,8 @@ def test_fixed_points_agree_with_sympy(word):
         ("sqrt(2) + sqrt(3) < sqrt(10)", "True"),
         ("sqrt(8) == 2 * sqrt(2)", "True"),
         ('sum(M(w) for w in prefixes("01")) == I + S("01")', "True"),
+        ('discounted("", "0", 1, 1/2)', "4"),
+        ('discounted("1", "0", 1, 1/2)', "8/3"),
         ("inv(F) @ F", "[[1, 0], [0, 1]]"),
         ("True or 1/0 > 0", "True"),
     ],

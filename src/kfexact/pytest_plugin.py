@@ -12,6 +12,7 @@ from kfexact.errors import KfexactError
 
 if TYPE_CHECKING:
     from kfexact.claims.model import Claim
+    from kfexact.engine.run import Options
 
 _BOUNDS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")
 
@@ -22,6 +23,13 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for bound in _BOUNDS:
         flag = bound.replace("_", "-")
         group.addoption(f"--kfexact-{flag}", type=int, help=f"as --{flag} of kfexact audit")
+
+
+def _options(config: pytest.Config) -> Options:
+    from kfexact.api.audits import read_options
+
+    chosen: Any = {key: config.getoption(f"kfexact_{key}") for key in ("mode", *_BOUNDS)}
+    return read_options(chosen)
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
@@ -35,6 +43,7 @@ class ClaimFile(pytest.File):
         from kfexact.loading import load_claims
 
         try:
+            _options(self.config)  # a wrong option is one error, not a failure of each claim
             claims = load_claims([self.path])
         except KfexactError as error:
             raise self.CollectError(str(error)) from None
@@ -48,11 +57,9 @@ class ClaimItem(pytest.Item):
         self._claim, self._beside = claim, beside
 
     def runtest(self) -> None:
-        from kfexact.api.audits import read_options
         from kfexact.engine.run import run
 
-        chosen: Any = {key: self.config.getoption(f"kfexact_{key}") for key in ("mode", *_BOUNDS)}
-        [result] = run([self._claim], read_options(chosen), self._beside)
+        [result] = run([self._claim], _options(self.config), self._beside)
         if result.verdict == "skipped":
             pytest.skip(result.reason)
         if result.unexpected or result.verdict == "unknown":

@@ -21,7 +21,7 @@ PointLike = str | Mapping[str, Rational]
 
 
 def rational(value: Any, place: str) -> Fraction:
-    if isinstance(value, str | Decimal):
+    if isinstance(value, str) or (isinstance(value, Decimal) and value.is_finite()):
         return read_number(str(value), place)
     if isinstance(value, bool) or not hasattr(value, "denominator"):
         raise InputError(f'{value!r} is not an exact number: write it as text, as in "0.1"', place)
@@ -30,7 +30,7 @@ def rational(value: Any, place: str) -> Fraction:
 
 def whole(value: Any, place: str, least: int, most: int) -> int:
     if type(value) is not int or not least <= value <= most:
-        raise InputError(f"must be a whole number from {least} to {most:,}, not {value}", place)
+        raise InputError(f"must be a whole number from {least} to {most:,}, not {value!r}", place)
     return value
 
 

@@ -104,6 +104,7 @@ def read_options(options: RunOptions) -> Options:
     modes = tuple(mode for mode in MODES if mode in asked or not asked)
     given = {key: value for key, value in options.items() if value is not None}
     limits: Any = {k: v for k, v in given.items() if k in Bounds.__dataclass_fields__}
+    Bounds(**limits)  # refuses a bound that is out of range
     jobs, resume, folder = options.get("jobs"), options.get("resume"), options.get("certificates")
     if folder is not None and not Path(folder).is_dir():
         raise InputError("this is not a folder", str(folder))

@@ -22,10 +22,10 @@ from kfexact.claims.model import Family
 from kfexact.claims.operations import constant_value
 from kfexact.claims.terms import Kind, Term
 from kfexact.claims.text import decimal_text
-from kfexact.errors import InputError, Undefined
+from kfexact.errors import InputError, Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.loading import FamilyLike, load_family
-from kfexact.values import Value
+from kfexact.values import Value, shorten
 
 _MOST_DIGITS = 100_000
 
@@ -84,11 +84,11 @@ def nonnegative(value: Rational, place: str) -> Number:
     return numbers.rational(number)
 
 
-def variance(x: Rational, family: Family, at: PointLike | None) -> Number:
+def variance(x: Rational | Value, family: Family, at: PointLike | None) -> Number:
     """A rational, or a formula such as fix("01") that names the end of an interval."""
-    if not isinstance(x, str):
+    if not isinstance(x, str | Value):
         return nonnegative(x, "--x")
-    term = Reader(family.parameters).read(x, "--x", Kind.NUMBER)
+    term = Reader(family.parameters).read(str(x), "--x", Kind.NUMBER)
     try:
         value = Scope(Model.at(family, arguments.point(family, at))).evaluate(term)
     except Undefined as error:
@@ -100,7 +100,7 @@ def variance(x: Rational, family: Family, at: PointLike | None) -> Number:
 
 def threshold_word(
     at: PointLike | None = None,
-    x: Rational | None = None,
+    x: Rational | Value | None = None,
     *,
     word: str | None = None,
     slope: str | None = None,
@@ -155,7 +155,7 @@ def _cost(text: str) -> Term:
 def index(
     at: PointLike | None,
     beta: Rational,
-    x: Rational,
+    x: Rational | Value,
     *,
     digits: int = 15,
     family: FamilyLike = "kalman",
@@ -179,7 +179,10 @@ def index(
     whittle = Whittle(arm, point, discount(beta), _cost(cost))
     spare = int(numbers.floor(scale).numerator.bit_length())
     value = Enclosure(lambda bits: whittle.narrow(bits + spare)) * scale - shift
-    lower, upper = map(numbers.to_fraction, decimal_bounds(value, places))
+    try:
+        lower, upper = map(numbers.to_fraction, decimal_bounds(value, places))
+    except Undecided as error:
+        raise Undecided(f"at x = {shorten(str(point))}, {error}") from None
     return Index(Value(point), lower, upper, None if whittle.words[1:] else whittle.words[0])
 
 

@@ -108,6 +108,10 @@ def _groups(
         paper = load_claims(family=load_family(family))
         claims = [c for c in paper if any(files_of.path_for(f, c).is_file() for f in folders)]
     claims = [claim for claim in claims if claim.expect == "holds" and not claim.skip]
+    if not claims and (files or only):
+        raise InputError(
+            "each of these claims is skipped or is expected to fail, so it has no proof"
+        )
     for own in dict.fromkeys(claim.family for claim in claims):
         yield [claim for claim in claims if claim.family == own]
 

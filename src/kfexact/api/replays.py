@@ -10,6 +10,7 @@ from typing import Any
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
 from kfexact.claims.text import read_json
+from kfexact.engine.results import Report
 from kfexact.errors import InputError, Undecided
 from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.loading import PathLike, prepare_family
@@ -27,8 +28,9 @@ class Replay:
     finding: str
 
 
-def replay(report: PathLike | Mapping[str, Any]) -> list[Replay]:
+def replay(report: PathLike | Report | Mapping[str, Any]) -> list[Replay]:
     """Read each failed claim and its family from the report, and evaluate it letter by letter."""
+    report = report.to_json() if isinstance(report, Report) else report
     place = "report" if isinstance(report, Mapping) else str(report)
     data = report if isinstance(report, Mapping) else read_json(Path(report), _MOST_BYTES)
     if not isinstance(data, Mapping) or "format" not in data or "claims" not in data:

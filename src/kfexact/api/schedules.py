@@ -14,7 +14,7 @@ from kfexact.claims.tables import Table, read_table
 from kfexact.errors import InputError
 from kfexact.loading import PathLike, find_family
 
-_MOST_STEPS = 10_000
+_MOST_STEPS = 1_000
 
 
 def schedule(arms: PathLike, steps: int, *, observe: int | None = None) -> dict[str, Schedule]:
@@ -47,7 +47,7 @@ def _site(table: Table, number: str, file: Table, folder: Path) -> Site:
     family = find_family(name, folder, table.place("family"))
     cost = table.data.get("observation_cost", 0)
     return Site(
-        table.text("name", number),
+        table.text("name", "").strip() or number,
         arm_at(family, table.text("at", ""), table.place("at")),
         nonnegative(table.data.get("x", 1), table.place("x")),
         nonnegative(table.data.get("weight", 1), table.place("weight")),

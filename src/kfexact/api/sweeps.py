@@ -98,6 +98,8 @@ def sweep(
     chosen = claims[0].family
     if any(claim.family != chosen for claim in claims):
         raise InputError("the claims are of several families: choose one", "--family")
+    if not isinstance(vary, Mapping):
+        raise InputError('give a mapping, such as {"r": "1/2:2:7"}', "vary")
     axes = {name: _axis(values, f"--vary: {name}") for name, values in vary.items()}
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     if not 1 <= len(axes) <= 2 or not 1 <= len(grid) <= _MOST_POINTS:

@@ -69,6 +69,10 @@ def discounted(F: Matrix, G: Matrix, prefix: str, period: str, x: Number, beta: 
             total, weight = total + weight * x, weight * beta
         return total
     arm, x, beta = arm_of(F, G), _variance(x), _discount(beta)
+    if arm.y0 is INFINITY and "1" not in period:
+        # Then phi_0 adds a constant, and the rest is an arithmetic-geometric series.
+        rest = (arm.M(prefix).apply(x) + F.apply(ZERO) * beta / (1 - beta)) * (1 / (1 - beta))
+        return discounted(F, G, prefix, "", x, beta) + rest * numbers.power(beta, len(prefix))
     spare = 40 + 2 * numbers.floor(1 / (1 - beta)).numerator.bit_length()
 
     def narrow(bits: int) -> Interval:

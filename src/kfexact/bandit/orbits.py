@@ -8,7 +8,7 @@ from flint import arb
 
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import Vector
-from kfexact.algebra.numbers import INFINITY, Number
+from kfexact.algebra.numbers import Number
 from kfexact.bandit.arm import Arm
 from kfexact.bandit.balls import Ball, OnBalls, ball, moebius
 from kfexact.errors import Undecided
@@ -69,10 +69,8 @@ def periodic_sum(
     arm: Arm, x: Number, prefix: str, period: str, beta: Ball, cost: OnBalls, bits: int
 ) -> Ball:
     """Σ β^(t−1) cost(x_t) over t ≥ 1, along `prefix` and then `period` for ever."""
-    if (limit := arm.fixed_point(period)) is INFINITY:
-        raise Undecided("the orbit has no limit")
     maps = {"0": moebius(arm.F), "1": moebius(arm.G)}
-    point, cycle, total, weight = ball(x), ball(limit), arb(0), arb(1)
+    point, cycle, total, weight = ball(x), ball(arm.fixed_point(period)), arb(0), arb(1)
     small = (1 - beta) * arb(2) ** -bits
     letters, steps = prefix, 0
     while True:

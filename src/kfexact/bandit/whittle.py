@@ -20,6 +20,7 @@ from kfexact.evaluation.operations import STRICT
 
 VARIANCE = Term("var", Kind.NUMBER, value="x")
 _DOUBLINGS = 6
+_MOST_EXTRA_BITS = 20_000
 
 
 class Whittle:
@@ -40,9 +41,11 @@ class Whittle:
             return numbers.ZERO, numbers.ZERO
         # Both sums grow as 1/(1 − β), and the denominator can be as small as 1 − β.
         spare = 16 + 2 * numbers.floor(1 / (1 - self._beta)).numerator.bit_length()
+        # An x with many digits may lie that near a cycle, where a coarse ball decides no action.
+        fine = min(2 * numbers.bits(self._x), _MOST_EXTRA_BITS)
         for attempt in range(_DOUBLINGS):
             wanted = (bits + spare) << attempt
-            with ctx.workprec(wanted + 3 * spare):
+            with ctx.workprec(wanted + 3 * spare + fine):
                 found = self._ball(wanted)
                 if found.is_finite() and found.rad() < arb(2) ** -(bits + 1):
                     return ends(found)

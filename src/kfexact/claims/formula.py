@@ -51,7 +51,7 @@ class _Definition:
 def name_fault(name: str) -> str:
     """Why `name` cannot name a parameter, a variable or an abbreviation; "" if it can."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
-        return f'"{name}" is not a name: use letters, digits and _, starting with a letter'
+        return f'"{name}" is not a name: use a to z, A to Z, digits and _, with a letter first'
     if name in _RESERVED or keyword.iskeyword(name):
         return f'"{name}" is reserved by the language: choose another name'
     return ""
@@ -270,7 +270,8 @@ class Reader:
         if node.id in FUNCTIONS or node.id in self._functions:
             raise Mistyped(f"{node.id} is a function: give its arguments in brackets")
         near = suggest(node.id, [*known, *self._abbreviations])
-        way_out = near or f": the names here are {', '.join(known)}; declare others in forall"
+        advice = "" if source.place.startswith("--") else "; declare others in forall"
+        way_out = near or f": the names here are {', '.join(known)}{advice}"
         error = UnknownName(*source.error(node, f'unknown name "{node.id}"{way_out}').args)
         error.name = node.id
         raise error

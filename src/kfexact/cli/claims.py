@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 import kfexact
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option, pairs, repeated
+from kfexact.errors import InputError
 from kfexact.report.files import require_report
 
 if TYPE_CHECKING:
     from kfexact.engine.results import Report
 
 _RUN = (
-    repeated("--at", "POINT", "a point such as 'a=1/3,b=2', in place of the family's own"),
+    repeated("--at", "POINT", "the exact mode's point, as in 'a=1/3,b=2'; other modes cover all"),
     repeated("--mode", "MODE", "exact, symbolic or proof (default: all three)"),
     option("--depth", "D", "how deep to go in the Christoffel tree (default: 10)", type=int),
     option("--symbolic-depth", "D", "the same for all parameters (default: 4 at most)", type=int),
@@ -59,10 +61,18 @@ def _run(
 def _print_each(report: Report, script: bool = False) -> None:
     from kfexact.report.items import heading
 
-    if script and len(report) == 1 and (witness := report[0].witness):
+    if not script:
+        print(heading(report), *report, sep="\n\n")
+    elif len(report) == 1 and (witness := report[0].witness):
         print(witness.script, end="")
     else:
-        print(heading(report), *report, sep="\n\n")
+        print("There is no script: it needs one claim, with a witness.", file=sys.stderr)
+
+
+def _run_each(start: Callable[..., Report], settings: dict[str, Any], script: bool) -> int:
+    if script and settings["json"] == "-":
+        raise InputError("only one format can go to standard output", "--script")
+    return _run(start, settings, partial(_print_each, script=script))
 
 
 @command(
@@ -96,7 +106,7 @@ def audit(detail: bool, errata: str | None, **settings: Any) -> int:
 def check(where: list[str] | None, script: bool, **settings: Any) -> int:
     """Give a verdict on one formula."""
     start = partial(kfexact.check, where=pairs(where, "--where"))
-    return _run(start, settings, partial(_print_each, script=script))
+    return _run_each(start, settings, script)
 
 
 @command(
@@ -104,7 +114,7 @@ def check(where: list[str] | None, script: bool, **settings: Any) -> int:
 )
 def explain(script: bool, **settings: Any) -> int:
     """Show one claim: its statement, place, evidence and proof."""
-    return _run(kfexact.audit, settings, partial(_print_each, script=script))
+    return _run_each(kfexact.audit, settings, script)
 
 
 @command(

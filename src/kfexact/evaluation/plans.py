@@ -59,7 +59,7 @@ class Bounds:
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
             if type(value) is not int or not 0 <= value <= _CEILINGS[name]:
-                cause = f"must be a whole number from 0 to {_CEILINGS[name]:,}, not {value}"
+                cause = f"must be a whole number from 0 to {_CEILINGS[name]:,}, not {value!r}"
                 raise InputError(cause, "--" + name.replace("_", "-"))
 
     def under(self, ceilings: Mapping[str, int]) -> Bounds:

@@ -27,7 +27,7 @@ rows of S(word) * scale. The scale is positive."""
 
 _CACHED_LETTERS = 2_000_000
 _CACHED_SYMBOLIC_LETTERS = 60_000
-_MOST_SYMBOLIC_LETTERS = 700
+_MOST_SYMBOLIC_LETTERS = 320
 
 
 def join(first: Block, second: Block) -> Block:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kfexact.loading import PathLike
 
 # These stay distinct for colour-blind readers, and in grey.
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a939c"
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a939c"
 _NO_DATE: dict[str, dict[str, Any]] = {
     ".png": {},
     ".svg": {"Date": None},

@@ -72,7 +72,10 @@ def print_report(report: Report, detail: bool) -> None:
         1: f"{against} went against expectation.",
         3: "Unknown is not a pass.",
     }
-    out.print(f"\n{len(report)} claims: {counts}. {endings[report.exit_status]}", style="bold")
+    ending = (
+        "Nothing was run." if set(report.counts) == {"skipped"} else endings[report.exit_status]
+    )
+    out.print(f"\n{len(report)} claim{'s' * (len(report) > 1)}: {counts}. {ending}", style="bold")
 
 
 def _print_rows(out: Console, report: Report) -> None:
