@@ -205,3 +205,9 @@ def test_a_resume_file_knows_which_claim_has_which_family(write, tmp_path):
     audit("kalman", "gap", "kalman")
     with pytest.raises(kfexact.InputError, match="other families"):
         audit("kalman", "kalman", "gap")
+
+
+@pytest.mark.parametrize(("domain", "size"), [("words", 2**15 - 1), ("palindromes", 2**9 - 3)])
+def test_strides_cover_each_listed_word_once(domain, size):
+    [result] = kfexact.check("det(M(w)) == 1", f"w in {domain}", depth=0, length=14, **SETTINGS)
+    assert result.cases == size

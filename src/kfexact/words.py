@@ -111,10 +111,13 @@ def locate(word: str) -> Node | None:
     return Node(word[:cut], word[cut:], "".join(path))
 
 
-def all_words(length: int) -> Iterator[str]:
-    """Every word of at most `length` letters: shortest first, then lexicographic."""
-    for size in range(length + 1):
-        yield from map("".join, product("01", repeat=size))
+def all_words(length: int, first: int = 0, step: int = 1) -> Iterator[str]:
+    """Every word of at most `length` letters, or a stride of them: shortest first, then in order.
+
+    >>> list(all_words(2)), list(all_words(2, 1, 3))
+    (['', '0', '1', '00', '01', '10', '11'], ['0', '01'])
+    """
+    return (bin(number)[3:] for number in range(first + 1, 2 << length, step))
 
 
 def palindromes(length: int) -> Iterator[str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice
 from math import inf
 from typing import Any
 
@@ -65,11 +64,12 @@ def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | No
     return judge.compile(plans, central)
 
 
-def _listed_words(work: Work) -> Iterable[str]:
+def _listed_words(work: Work, first: int = 0, step: int = 1) -> Iterable[str]:
+    """Only a whole list is ever cut into strides."""
     if (within := lead_words(work)) is None:
         return [""]
     if work.most_letters == inf:
-        return within.listed()
+        return within.listed(first, step)
     if work.most_letters > 12:
         return members(within)
     return (word for word in words.all_words(int(work.most_letters)) if word in within)
@@ -97,11 +97,16 @@ def _leads(shard: Shard, compiled: Filter | None) -> Iterator[tuple[str, Sequenc
     if compiled is None:
         spans = (words.depth_first(depth, path) for path, depth in shard.spans)
         tree = (node.central for span in spans for node in span)
-        return ((word, nothing) for word in (tree if shard.spans else _stride(shard)))
+        return (
+            (word, nothing)
+            for word in (tree if shard.spans else _listed_words(shard.works[0], *shard.stride))
+        )
     if shard.spans:
         blocks = (b for path, depth in shard.spans for b in compiled.products.walk(path, depth))
     else:
-        blocks = (compiled.products.block(word) for word in _stride(shard))
+        blocks = (
+            compiled.products.block(word) for word in _listed_words(shard.works[0], *shard.stride)
+        )
 
     def filtered() -> Iterator[tuple[str, Sequence[int | None]]]:
         for block in blocks:
@@ -111,8 +116,3 @@ def _leads(shard: Shard, compiled: Filter | None) -> Iterator[tuple[str, Sequenc
                 yield block[0], nothing
 
     return filtered()
-
-
-def _stride(shard: Shard) -> Iterable[str]:
-    first, step = shard.stride
-    return islice(_listed_words(shard.works[0]), first, None, step)

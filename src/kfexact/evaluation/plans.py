@@ -93,13 +93,12 @@ class WordSet:
         node = words.locate(word if self.domain == "christoffel" else f"0{word}1")
         return node is not None and node.depth <= self.depth
 
-    def listed(self) -> Iterable[str]:
-        """The members that the tree does not give."""
+    def listed(self, first: int = 0, step: int = 1) -> Iterable[str]:
+        """The members that the tree does not give, or a stride of them."""
         if self.domain == "words":
-            return words.all_words(self.length)
-        if self.domain == "palindromes":
-            return _outside_tree(self)
-        return ("0", "1") if self.domain == "christoffel" else ()
+            return words.all_words(self.length, first, step)
+        letters = ("0", "1") if self.domain == "christoffel" else ()
+        return (_outside_tree(self) if self.domain == "palindromes" else letters)[first::step]
 
     def listed_size(self) -> int:
         return (2 << self.length) - 1 if self.domain == "words" else len(list(self.listed()))
