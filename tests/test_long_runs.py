@@ -16,7 +16,8 @@ from kfexact import words
 from kfexact.engine import cluster, executors
 from kfexact.engine.resume import Journal
 from kfexact.engine.shards import Work, divide
-from kfexact.evaluation.plans import Bounds, Plan
+from kfexact.evaluation.bounds import Bounds
+from kfexact.evaluation.plans import Plan
 from kfexact.loading import load_claims
 
 CLAIMS = (

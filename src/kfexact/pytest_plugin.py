@@ -8,19 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from kfexact.claims.limits import BOUND_KEYS
 from kfexact.errors import KfexactError
 
 if TYPE_CHECKING:
     from kfexact.claims.model import Claim
     from kfexact.engine.run import Options
 
-_BOUNDS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")
-
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("kfexact")
     group.addoption("--kfexact-mode", help="exact, symbolic or proof; by default all three")
-    for bound in _BOUNDS:
+    for bound in BOUND_KEYS:
         flag = bound.replace("_", "-")
         group.addoption(f"--kfexact-{flag}", type=int, help=f"as --{flag} of kfexact audit")
 
@@ -28,7 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def _options(config: pytest.Config) -> Options:
     from kfexact.api.audits import read_options
 
-    chosen: Any = {key: config.getoption(f"kfexact_{key}") for key in ("mode", *_BOUNDS)}
+    chosen: Any = {key: config.getoption(f"kfexact_{key}") for key in ("mode", *BOUND_KEYS)}
     return read_options(chosen)
 
 

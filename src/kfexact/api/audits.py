@@ -15,7 +15,7 @@ from kfexact.claims.text import suggest
 from kfexact.engine.results import MODES, Report, Result
 from kfexact.engine.run import Options, Progress, run
 from kfexact.errors import InputError
-from kfexact.evaluation.plans import Bounds
+from kfexact.evaluation.bounds import Bounds
 from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
 
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from kfexact.claims import operations
 from kfexact.claims.formula import Reader, UnknownName, name_fault
+from kfexact.claims.limits import BOUND_KEYS
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.claims.tables import Table
 from kfexact.claims.terms import TRUE, Kind, Term
@@ -17,7 +18,6 @@ from kfexact.errors import InputError
 
 FORMAT = 1
 EXPECTATIONS = ("holds", "refuted", "undefined")
-BOUND_KEYS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
     "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof",

@@ -11,3 +11,6 @@ EXPONENT = 1_000_000
 WORD_LETTERS = 10_000_000
 LOOP_STEPS = 1_000_000
 VARIABLES = 12
+
+# The bounds of a run, which a claim file may lower.
+BOUND_KEYS = ("depth", "symbolic_depth", "length", "symbolic_length", "max_n")

@@ -16,8 +16,9 @@ from kfexact.compiler.lowering import MOST_UNROLLED, Backend, Lowering
 from kfexact.compiler.products import Piece
 from kfexact.compiler.scalars import Prefixes
 from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.bounds import members
 from kfexact.evaluation.plain import Scope
-from kfexact.evaluation.plans import Extent, Plan, members
+from kfexact.evaluation.plans import Extent, Plan
 from kfexact.evaluation.products import FastModel, Products
 from kfexact.evaluation.samples import Sampler
 

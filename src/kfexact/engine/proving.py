@@ -15,7 +15,8 @@ from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
 from kfexact.engine.tally import Tally
 from kfexact.errors import InputError
-from kfexact.evaluation.plans import Bounds, Plan
+from kfexact.evaluation.bounds import Bounds
+from kfexact.evaluation.plans import Plan
 from kfexact.kernel.ledger import Ledger, heading, says_palindromic, statement_of
 from kfexact.kernel.polynomials import Rejected
 from kfexact.loading import load_claims, load_family

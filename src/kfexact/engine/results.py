@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kfexact.claims.model import Claim, Point
+from kfexact.claims.model import Claim, Family, Point
 from kfexact.engine.witnesses import Witness
+from kfexact.evaluation.bounds import Bounds
 from kfexact.evaluation.cases import FAILURES
-from kfexact.evaluation.plans import Bounds
 
 if TYPE_CHECKING:
     from kfexact.loading import PathLike
@@ -96,6 +96,10 @@ class Report:
 
     def __getitem__(self, key: str | int) -> Result:
         return self.results[key] if isinstance(key, int) else {r.id: r for r in self}[key]
+
+    @property
+    def _families(self) -> list[Family]:
+        return list(dict.fromkeys(result._claim.family for result in self))
 
     @property
     def exit_status(self) -> int:

@@ -18,7 +18,8 @@ from kfexact.engine.shards import Shard, Work, divide, lead_words
 from kfexact.engine.tally import Tally
 from kfexact.engine.verdicts import Evidence, conclude
 from kfexact.errors import InternalError
-from kfexact.evaluation.plans import Bounds, Plan
+from kfexact.evaluation.bounds import Bounds
+from kfexact.evaluation.plans import Plan
 from kfexact.evaluation.points import require_admissible
 
 Progress = Callable[[float, float], None]

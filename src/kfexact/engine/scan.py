@@ -15,7 +15,8 @@ from kfexact.engine.judges import ExactJudge, Judge
 from kfexact.engine.shards import Shard, Work, lead_words
 from kfexact.engine.tally import Tally
 from kfexact.errors import InternalError, Undecided, Undefined
-from kfexact.evaluation.plans import Plan, members
+from kfexact.evaluation.bounds import members
+from kfexact.evaluation.plans import Plan
 
 Records = dict[str, list[Any]]
 """A tally for each claim of a shard, by id."""

@@ -9,7 +9,8 @@ from math import inf
 
 from kfexact import words
 from kfexact.claims.model import Point
-from kfexact.evaluation.plans import TREE_DOMAINS, Plan, WordSet
+from kfexact.evaluation.bounds import TREE_DOMAINS, WordSet
+from kfexact.evaluation.plans import Plan
 
 Span = tuple[str, int]
 """The subtree at a path, down to a depth."""

@@ -2,137 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 from math import inf, prod
 from typing import Any
 
 from gmpy2 import mpq
 
-from kfexact import words
-from kfexact.claims import limits
 from kfexact.claims.model import Claim, Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
-from kfexact.errors import InputError, Undefined
+from kfexact.errors import Undefined
+from kfexact.evaluation.bounds import TREE_DOMAINS, Bounds, WordSet, members
 from kfexact.evaluation.plain import Scope, Values
 from kfexact.evaluation.samples import Sampler
 
-TREE_DOMAINS = ("christoffel", "central", "palindromes")
 _OPEN_DOMAINS = (*TREE_DOMAINS, "words")
-_CEILINGS = {
-    "depth": 32,
-    "symbolic_depth": 32,
-    "length": 24,
-    "symbolic_length": 24,
-    "max_n": limits.LOOP_STEPS,
-}
 # Word variables after the first may bring the number of word tuples up to the first figure, or
 # to the second figure times the number of first words.
 _BUDGETS = {"exact": (2**15, 16), "symbolic": (2**11, 4)}
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """How far a run goes: in the tree, in letters and in counts; and symbolically."""
-
-    depth: int = 10
-    symbolic_depth: int = 4
-    length: int = 8
-    max_n: int = 2
-    symbolic_length: int = 8
-
-    @classmethod
-    def chosen(cls, given: Mapping[str, int], parameters: int) -> Bounds:
-        """The given bounds, with defaults for a family that has so many parameters."""
-        bounds = cls(**given)
-        # A third parameter makes the polynomials of the usual bounds a hundred times as long.
-        depth, length = (bounds.symbolic_depth, bounds.length) if parameters < 3 else (2, 4)
-        usual = {
-            "symbolic_depth": min(bounds.depth, depth),
-            "symbolic_length": min(bounds.length, length),
-        }
-        return cls(**{**usual, **given})
-
-    def __post_init__(self) -> None:
-        for name, value in asdict(self).items():
-            if type(value) is not int or not 0 <= value <= _CEILINGS[name]:
-                cause = f"must be a whole number from 0 to {_CEILINGS[name]:,}, not {value!r}"
-                raise InputError(cause, "--" + name.replace("_", "-"))
-
-    def under(self, ceilings: Mapping[str, int]) -> Bounds:
-        """A ceiling on depth or on length holds for the symbolic mode too."""
-        lowered = {
-            name: min(
-                value, *(ceilings.get(key, value) for key in (name, name.removeprefix("symbolic_")))
-            )
-            for name, value in asdict(self).items()
-        }
-        return Bounds(**lowered)
-
-    def of_mode(self, mode: str) -> tuple[int, int, int]:
-        """The depth, the length and the largest natural."""
-        if mode == "exact":
-            return self.depth, self.length, self.max_n
-        return self.symbolic_depth, self.symbolic_length, self.max_n
-
-
-@dataclass(frozen=True)
-class WordSet:
-    """The part of christoffel, central, palindromes or words that a run covers."""
-
-    domain: str
-    depth: int
-    length: int
-
-    def in_tree(self, word: str) -> bool:
-        if self.domain not in TREE_DOMAINS:
-            return False
-        node = words.locate(word if self.domain == "christoffel" else f"0{word}1")
-        return node is not None and node.depth <= self.depth
-
-    def listed(self, first: int = 0, step: int = 1) -> Iterable[str]:
-        """The members that the tree does not give, or a stride of them."""
-        if self.domain == "words":
-            return words.all_words(self.length, first, step)
-        letters = ("0", "1") if self.domain == "christoffel" else ()
-        return (_outside_tree(self) if self.domain == "palindromes" else letters)[first::step]
-
-    def listed_size(self) -> int:
-        return (2 << self.length) - 1 if self.domain == "words" else len(list(self.listed()))
-
-    def size(self) -> int:
-        return self.listed_size() + ((2 << self.depth) - 1) * (self.domain in TREE_DOMAINS)
-
-    def __contains__(self, word: str) -> bool:
-        if self.domain == "words":
-            return len(word) <= self.length
-        return self.in_tree(word) or word in self.listed()
-
-    def describe(self) -> str:
-        tree = f"to depth {self.depth}"
-        return {
-            "christoffel": f"{self.size():,} Christoffel words {tree}",
-            "central": f"{self.size():,} central words {tree}",
-            "palindromes": f"{self.size():,} palindromes (central {tree}, all to length "
-            f"{self.length})",
-            "words": f"{self.size():,} words to length {self.length}",
-        }[self.domain]
-
-
-@lru_cache(maxsize=64)
-def _outside_tree(within: WordSet) -> tuple[str, ...]:
-    return tuple(p for p in words.palindromes(within.length) if not within.in_tree(p))
-
-
-@lru_cache(maxsize=16)
-def members(within: WordSet) -> tuple[str, ...]:
-    """All members, shortest first. For inner loops, whose sets are small."""
-    nodes = words.depth_first(within.depth) if within.domain in TREE_DOMAINS else ()
-    tree = (node.word if within.domain == "christoffel" else node.central for node in nodes)
-    return tuple(sorted((*within.listed(), *tree), key=lambda word: (len(word), word)))
 
 
 @dataclass(frozen=True)

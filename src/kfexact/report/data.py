@@ -17,7 +17,7 @@ _STATEMENT_KEYS = ("forall", "where", "assume", "holds", "skip")
 
 
 def report_data(report: Report) -> dict[str, Any]:
-    families = list(dict.fromkeys(result._claim.family for result in report))
+    families = report._families
     return {
         "format": FORMAT,
         "version": __version__,

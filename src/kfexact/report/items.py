@@ -80,10 +80,6 @@ def sections(report: Report) -> dict[str, list[Result]]:
     return grouped
 
 
-def families(report: Report) -> list[Family]:
-    return list(dict.fromkeys(result._claim.family for result in report))
-
-
 def bounds_text(report: Report) -> str:
     bounds = report._bounds
     symbolic = f"; symbolic depth {bounds.symbolic_depth}, length {bounds.symbolic_length}"
@@ -95,7 +91,7 @@ def bounds_text(report: Report) -> str:
 
 def heading(report: Report) -> str:
     lines = (
-        [f"Family {printable(f.name)}; {bounds_text(report)}.", *f.notes] for f in families(report)
+        [f"Family {printable(f.name)}; {bounds_text(report)}.", *f.notes] for f in report._families
     )
     return "\n".join(map(" ".join, lines))
 

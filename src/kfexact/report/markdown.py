@@ -58,7 +58,7 @@ def report_markdown(report: Report) -> str:
     parts += [
         f"- **{n} {verdict}:** {items.MEANINGS[verdict]}." for verdict, n in report.counts.items()
     ]
-    for family in items.families(report):
+    for family in report._families:
         parts.append(
             f"\n## Family {escaped(family.name)}\n\n{items_markdown(items.family_items(family))}"
         )
