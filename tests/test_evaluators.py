@@ -11,12 +11,12 @@ import kfexact
 from kfexact import words
 from kfexact.api.audits import claim_of
 from kfexact.compiler.filters import Filter
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
+from kfexact.coverage.plans import Plan
 from kfexact.engine.judges import ExactJudge
 from kfexact.engine.symbolic import SymbolicJudge, chart_of
-from kfexact.evaluation.bounds import Bounds
-from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.evaluation.plain import Model, Scope
-from kfexact.evaluation.plans import Plan
 from kfexact.loading import load_claims
 
 BOUNDS = Bounds(depth=2, symbolic_depth=2, length=2, max_n=2, symbolic_length=2)

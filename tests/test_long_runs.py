@@ -13,11 +13,11 @@ from conftest import COMMAND, ROOT
 
 import kfexact
 from kfexact import words
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.plans import Plan
 from kfexact.engine import cluster, executors
 from kfexact.engine.resume import Journal
 from kfexact.engine.shards import Work, divide
-from kfexact.evaluation.bounds import Bounds
-from kfexact.evaluation.plans import Plan
 from kfexact.loading import load_claims
 
 CLAIMS = (

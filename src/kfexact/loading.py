@@ -14,8 +14,8 @@ from kfexact.claims.model import Claim, Family
 from kfexact.claims.renaming import avoiding
 from kfexact.claims.tables import Table, read_table
 from kfexact.claims.text import suggest
+from kfexact.coverage import points
 from kfexact.errors import InputError, KfexactError, Undecided
-from kfexact.evaluation import points
 from kfexact.evaluation.plain import Model
 
 PathLike = str | os.PathLike[str]

@@ -11,8 +11,8 @@ from typing import Any
 from kfexact.claims.files import read_number, read_point
 from kfexact.claims.model import Family, Point
 from kfexact.claims.text import number_text
+from kfexact.coverage.points import require_admissible
 from kfexact.errors import InputError
-from kfexact.evaluation.points import require_admissible
 
 Rational = str | int | Fraction | Decimal
 """Text such as "1/3" or "0.1", or an exact number. A float is refused."""

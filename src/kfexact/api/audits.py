@@ -12,10 +12,10 @@ from kfexact.claims.files import read_claim
 from kfexact.claims.model import Claim
 from kfexact.claims.tables import Table
 from kfexact.claims.text import suggest
+from kfexact.coverage.bounds import Bounds
 from kfexact.engine.results import MODES, Report, Result
 from kfexact.engine.run import Options, Progress, run
 from kfexact.errors import InputError
-from kfexact.evaluation.bounds import Bounds
 from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
 
 

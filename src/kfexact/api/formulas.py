@@ -76,8 +76,8 @@ def evaluate(
 
 def _in_parameters(term: Term, family: Family, factor: bool) -> Value:
     from kfexact.algebra.polynomials import show_in_factors
-    from kfexact.evaluation.parameters import GenericField, ParameterField
-    from kfexact.evaluation.region import Region, chart_for
+    from kfexact.coverage.parameters import GenericField, ParameterField
+    from kfexact.coverage.region import Region, chart_for
 
     field = ParameterField if any(part.op in _ASK_SIGNS for part in term.walk()) else GenericField
     value = Scope(field(family, Region(chart_for(family))).model).evaluate(term)

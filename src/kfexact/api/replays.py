@@ -10,9 +10,9 @@ from typing import Any
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
 from kfexact.claims.text import read_json
+from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.engine.results import Report
 from kfexact.errors import InputError, Undecided
-from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.loading import PathLike, prepare_family
 from kfexact.report.data import FORMAT
 

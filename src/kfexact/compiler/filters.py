@@ -15,15 +15,15 @@ from kfexact.compiler.graph import Loop, Node, Statement, Unsupported
 from kfexact.compiler.lowering import MOST_UNROLLED, Backend, Lowering
 from kfexact.compiler.products import Piece
 from kfexact.compiler.scalars import Prefixes
+from kfexact.coverage.bounds import members
+from kfexact.coverage.plans import Extent, Plan
+from kfexact.coverage.samples import Sampler
 from kfexact.errors import Undecided, Undefined
-from kfexact.evaluation.bounds import members
 from kfexact.evaluation.plain import Scope
-from kfexact.evaluation.plans import Extent, Plan
 from kfexact.evaluation.products import FastModel, Products
-from kfexact.evaluation.samples import Sampler
 
 if TYPE_CHECKING:
-    from kfexact.evaluation.region import Axis
+    from kfexact.coverage.region import Axis
 
 Placed = tuple[Loop, str, Node]
 """In this loop, `count` so many cases or `require` this test."""

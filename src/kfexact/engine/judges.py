@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from kfexact.algebra import numbers
 from kfexact.claims.model import Family, Point
 from kfexact.compiler.filters import Filter
+from kfexact.coverage.cases import FAILURES, UNMET, Case, outcome
+from kfexact.coverage.plans import Plan
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided
-from kfexact.evaluation.cases import FAILURES, UNMET, Case, outcome
 from kfexact.evaluation.plain import Scope
-from kfexact.evaluation.plans import Plan
 from kfexact.evaluation.products import FastModel
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 from kfexact import resources
 from kfexact.claims.model import Claim, Family
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.plans import Plan
 from kfexact.engine import certificates
 from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
 from kfexact.engine.tally import Tally
 from kfexact.errors import InputError
-from kfexact.evaluation.bounds import Bounds
-from kfexact.evaluation.plans import Plan
 from kfexact.kernel.ledger import Ledger, heading, says_palindromic, statement_of
 from kfexact.kernel.polynomials import Rejected
 from kfexact.loading import load_claims, load_family

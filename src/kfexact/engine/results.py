@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kfexact.claims.model import Claim, Family, Point
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.cases import FAILURES
 from kfexact.engine.witnesses import Witness
-from kfexact.evaluation.bounds import Bounds
-from kfexact.evaluation.cases import FAILURES
 
 if TYPE_CHECKING:
     from kfexact.loading import PathLike

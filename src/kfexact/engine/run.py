@@ -11,6 +11,9 @@ from pathlib import Path
 
 from kfexact.claims.files import point_text, read_point
 from kfexact.claims.model import Claim, Family, Point
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.plans import Plan
+from kfexact.coverage.points import require_admissible
 from kfexact.engine.executors import execute
 from kfexact.engine.results import MODES, Report
 from kfexact.engine.scan import Records, scan_plainly
@@ -18,9 +21,6 @@ from kfexact.engine.shards import Shard, Work, divide, lead_words
 from kfexact.engine.tally import Tally
 from kfexact.engine.verdicts import Evidence, conclude
 from kfexact.errors import InternalError
-from kfexact.evaluation.bounds import Bounds
-from kfexact.evaluation.plans import Plan
-from kfexact.evaluation.points import require_admissible
 
 Progress = Callable[[float, float], None]
 """Called with the cost that is done and the cost of the whole."""

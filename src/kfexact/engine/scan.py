@@ -11,12 +11,12 @@ from typing import Any
 from kfexact import words
 from kfexact.claims.model import Family
 from kfexact.compiler.filters import Filter
+from kfexact.coverage.bounds import members
+from kfexact.coverage.plans import Plan
 from kfexact.engine.judges import ExactJudge, Judge
 from kfexact.engine.shards import Shard, Work, lead_words
 from kfexact.engine.tally import Tally
 from kfexact.errors import InternalError, Undecided, Undefined
-from kfexact.evaluation.bounds import members
-from kfexact.evaluation.plans import Plan
 
 Records = dict[str, list[Any]]
 """A tally for each claim of a shard, by id."""

@@ -9,8 +9,8 @@ from math import inf
 
 from kfexact import words
 from kfexact.claims.model import Point
-from kfexact.evaluation.bounds import TREE_DOMAINS, WordSet
-from kfexact.evaluation.plans import Plan
+from kfexact.coverage.bounds import TREE_DOMAINS, WordSet
+from kfexact.coverage.plans import Plan
 
 Span = tuple[str, int]
 """The subtree at a path, down to a depth."""

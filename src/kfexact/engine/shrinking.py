@@ -13,13 +13,13 @@ from gmpy2 import mpq
 
 from kfexact.algebra.numbers import Extended, Number
 from kfexact.claims.terms import Kind
+from kfexact.coverage.cases import FAILURES, Case
+from kfexact.coverage.plans import Plan
+from kfexact.coverage.points import simple_points
+from kfexact.coverage.samples import point_complexity, simplest_rationals
 from kfexact.errors import Undecided
-from kfexact.evaluation.cases import FAILURES, Case
 from kfexact.evaluation.plain import Scope, Values
-from kfexact.evaluation.plans import Plan
-from kfexact.evaluation.points import simple_points
 from kfexact.evaluation.products import FastModel
-from kfexact.evaluation.samples import point_complexity, simplest_rationals
 
 _TRIALS = 1_500
 _SIMPLE_POINTS = 60

@@ -16,15 +16,15 @@ from kfexact.algebra import numbers
 from kfexact.algebra.polynomials import value_at
 from kfexact.claims.model import Claim, Family
 from kfexact.compiler.filters import Filter
+from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
+from kfexact.coverage.parameters import ParameterField
+from kfexact.coverage.plans import Plan
+from kfexact.coverage.region import Chart, Condition, Region, chart_for
 from kfexact.engine.judges import Judge
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided, Undefined
-from kfexact.evaluation.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
-from kfexact.evaluation.parameters import ParameterField
 from kfexact.evaluation.plain import BANDIT_OPS, Model, Scope, Values
-from kfexact.evaluation.plans import Plan
 from kfexact.evaluation.products import FastModel
-from kfexact.evaluation.region import Chart, Condition, Region, chart_for
 
 _PROBES = (mpq(0), mpq(1), mpq(-1), mpq(1, 64), mpq(64), mpq(-64), mpq(10**9))
 _MOST_PROBES = 150
@@ -137,7 +137,7 @@ class SymbolicJudge(Judge):
         for values in islice(product(*axes), _MOST_PROBES):
             if all(numbers.has_sign(value_at(p, values), signs) for p, signs in conditions):
                 yield dict(zip(ranges, values, strict=True))
-        from kfexact.evaluation.solver import find_point
+        from kfexact.coverage.solver import find_point
 
         if (found := find_point(self.region, conditions)) is not None:
             yield found

@@ -7,8 +7,8 @@ from math import inf
 from typing import Any
 
 from kfexact.claims.model import Claim
+from kfexact.coverage.cases import Case
 from kfexact.errors import Undecided
-from kfexact.evaluation.cases import Case
 
 MOST_UNDECIDED = 12
 

@@ -9,8 +9,8 @@ from kfexact import words
 from kfexact.algebra.numbers import Extended
 from kfexact.claims.show import show
 from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.coverage.cases import FAILURES, Case
 from kfexact.errors import InternalError, KfexactError, Undefined
-from kfexact.evaluation.cases import FAILURES, Case
 from kfexact.evaluation.plain import BANDIT_OPS, Scope
 from kfexact.evaluation.products import FastModel
 from kfexact.values import Value

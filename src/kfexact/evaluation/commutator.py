@@ -9,9 +9,9 @@ from kfexact.algebra.polynomials import PointField, Quotient
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Family
 from kfexact.claims.terms import Kind
+from kfexact.coverage.region import Region, chart_for
 from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model, Scope
-from kfexact.evaluation.region import Region, chart_for
 
 COMMUTE = "F and G commute, so GF − FG is zero and gives no K."
 

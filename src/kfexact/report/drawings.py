@@ -8,10 +8,10 @@ from statistics import fmean
 
 from kfexact import words
 from kfexact.algebra.numbers import to_fraction
+from kfexact.coverage.plans import Plan
 from kfexact.engine.results import Report, Result
 from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
-from kfexact.evaluation.plans import Plan
 
 _TREE_DEPTH, _DEEPEST_TREE = 4, 5
 _WIDTH = 900

@@ -15,7 +15,7 @@ from kfexact.algebra.surds import bracket
 from kfexact.bandit import threshold
 from kfexact.bandit.arm import Arm
 from kfexact.bandit.whittle import Whittle
-from kfexact.evaluation.samples import between
+from kfexact.coverage.samples import between
 from kfexact.report.canvas import BLUE, GREY, ORANGE, new_axes, new_figure
 
 if TYPE_CHECKING:

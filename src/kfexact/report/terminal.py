@@ -12,8 +12,8 @@ from rich.text import Text
 
 from kfexact.claims.files import point_text
 from kfexact.claims.text import number_text
+from kfexact.coverage.plans import Plan
 from kfexact.engine.results import VERDICTS, Report, Result
-from kfexact.evaluation.plans import Plan
 from kfexact.report import items
 from kfexact.report.plain import result_text
 

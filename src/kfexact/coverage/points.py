@@ -15,9 +15,9 @@ from kfexact.claims.files import point_text
 from kfexact.claims.model import Family, Point
 from kfexact.claims.show import show
 from kfexact.claims.terms import NUMERIC, Kind, Term
+from kfexact.coverage.samples import Sampler, point_complexity, simplest_rationals
 from kfexact.errors import InputError, Undecided
 from kfexact.evaluation.plain import Model, Scope, Values
-from kfexact.evaluation.samples import Sampler, point_complexity, simplest_rationals
 
 _CANDIDATES = 3_000
 _IRREGULAR = (mpq(2, 7), mpq(5, 11), mpq(8, 13), mpq(7, 17), mpq(13, 19))
@@ -89,8 +89,8 @@ def _find(family: Family, condition: Term | None) -> Values | None:
     for values in simple_points(family):
         if satisfies(family, values, condition):
             return values
-    from kfexact.evaluation.region import Axis, Chart, Region
-    from kfexact.evaluation.solver import find_point
+    from kfexact.coverage.region import Axis, Chart, Region
+    from kfexact.coverage.solver import find_point
 
     region = Region(Chart(tuple(Axis(name, None, None) for name in family.parameters), ()))
     generators: Values = dict(region.generators)

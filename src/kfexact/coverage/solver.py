@@ -10,8 +10,8 @@ from gmpy2 import mpq, mpz
 
 from kfexact.algebra.numbers import RELATIONS, Number
 from kfexact.algebra.polynomials import terms
+from kfexact.coverage.region import Condition, Region
 from kfexact.errors import Undecided
-from kfexact.evaluation.region import Condition, Region
 
 SECONDS = 3
 # The step limit normally ends a search first, so that the outcome is the same on every run.

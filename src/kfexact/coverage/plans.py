@@ -14,10 +14,10 @@ from gmpy2 import mpq
 from kfexact.claims.model import Claim, Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
+from kfexact.coverage.bounds import TREE_DOMAINS, Bounds, WordSet, members
+from kfexact.coverage.samples import Sampler
 from kfexact.errors import Undefined
-from kfexact.evaluation.bounds import TREE_DOMAINS, Bounds, WordSet, members
 from kfexact.evaluation.plain import Scope, Values
-from kfexact.evaluation.samples import Sampler
 
 _OPEN_DOMAINS = (*TREE_DOMAINS, "words")
 # Word variables after the first may bring the number of word tuples up to the first figure, or

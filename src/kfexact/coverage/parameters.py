@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from kfexact.algebra.numbers import RELATIONS, Signs
 from kfexact.algebra.polynomials import Field, Polynomial
 from kfexact.claims.model import Family
+from kfexact.coverage.region import Region
 from kfexact.errors import Undecided
 from kfexact.evaluation.products import FastModel
-from kfexact.evaluation.region import Region
 
 
 class ParameterField(Field):

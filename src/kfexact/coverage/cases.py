@@ -17,9 +17,9 @@ from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim, Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
+from kfexact.coverage.samples import point_complexity
 from kfexact.errors import InputError, KfexactError, Undefined
 from kfexact.evaluation.plain import Model, Scope, Values
-from kfexact.evaluation.samples import point_complexity
 
 UNMET, HOLDS, REFUTED, UNDEFINED = "unmet", "holds", "refuted", "undefined"
 FAILURES = (REFUTED, UNDEFINED)

@@ -1,0 +1,1 @@
+"""Which cases a run covers: bounds, plans, sample points, and charts of all parameters."""
