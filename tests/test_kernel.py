@@ -301,5 +301,7 @@ def test_the_kernel_rests_on_the_standard_library_and_the_typed_tree():
             assert not isinstance(node, ast.Assert)
             if isinstance(node, ast.Import | ast.ImportFrom):
                 module = getattr(node, "module", None) or node.names[0].name
-                ours = module.startswith(("kfexact.kernel", "kfexact.claims", "kfexact.errors"))
+                ours = module.startswith(
+                    ("kfexact.kernel", "kfexact.claims", "kfexact.errors", "kfexact.storage")
+                )
                 assert ours or module.partition(".")[0] in sys.stdlib_module_names

@@ -5,7 +5,7 @@ import pytest
 from conftest import ROOT
 
 import kfexact
-from kfexact.output import write_atomically
+from kfexact.storage.writing import write_atomically
 
 HOSTILE = "<script>document.title='x'</script> [red]*a* | $x$ {{ 7*7 }} \\u001b[2J"
 CLAIMS = f"""

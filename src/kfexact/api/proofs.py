@@ -14,7 +14,7 @@ from kfexact.engine import certificates as files_of
 from kfexact.engine.proving import PROVED, Attempt, Proofs, shipped
 from kfexact.errors import InputError
 from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
-from kfexact.output import require_writable, write_atomically
+from kfexact.storage.writing import require_writable, write_atomically
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from typing import Any
 
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
-from kfexact.claims.text import read_json
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.engine.results import Report
 from kfexact.errors import InputError, Undecided
 from kfexact.loading import PathLike, prepare_family
 from kfexact.report.data import FORMAT
+from kfexact.storage.reading import read_json
 
 _MOST_BYTES = 500_000_000
 

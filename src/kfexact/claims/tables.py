@@ -10,8 +10,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from kfexact.claims.text import read_text, suggest
+from kfexact.claims import limits
+from kfexact.claims.text import suggest
 from kfexact.errors import InputError
+from kfexact.storage.reading import read_text
 
 _CURLY_VALUE = re.compile(r"^(\s*[\w-]+\s*=\s*)(?:“(.*)”|‘(.*)’)\s*$")
 _STRAIGHTEN = str.maketrans("“”„‘’", '"""\'\'')
@@ -87,7 +89,7 @@ class Table:
 
 def read_table(path: Path) -> Table:
     """Read a TOML file. A number with a point arrives as a Decimal, never as a float."""
-    lines = read_text(path).split("\n")
+    lines = read_text(path, limits.FILE_BYTES).split("\n")
     for _ in range(len(lines) + 1):
         try:
             data = tomllib.loads("\n".join(lines), parse_float=Decimal)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from kfexact.errors import InputError
-from kfexact.output import require_writable, write_atomically
 from kfexact.report.files import json_text
+from kfexact.storage.writing import require_writable, write_atomically
 
 
 def require_outputs(*targets: str | Path | None, inputs: list[Any] | None = None) -> None:

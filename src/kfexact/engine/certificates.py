@@ -9,8 +9,8 @@ from typing import Any
 from urllib.parse import quote
 
 from kfexact.claims.model import Claim
-from kfexact.claims.text import read_json
 from kfexact.kernel.rules import HYPOTHESIS
+from kfexact.storage.reading import read_json
 
 MOST_BYTES = 1_000_000
 _SCHEMES = {

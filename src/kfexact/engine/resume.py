@@ -13,7 +13,7 @@ from typing import Any
 from kfexact.engine.scan import Records
 from kfexact.engine.shards import Shard
 from kfexact.errors import InputError, InternalError
-from kfexact.output import require_writable
+from kfexact.storage.writing import require_writable
 
 FORMAT = 1
 _APPLICATION = 0x6B666578  # "kfex"

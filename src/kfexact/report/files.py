@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kfexact.errors import InputError
-from kfexact.output import require_writable, write_atomically
+from kfexact.storage.writing import require_writable, write_atomically
 
 if TYPE_CHECKING:
     from kfexact.engine.results import Report
