@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from kfexact.engine.results import Report, Result
     from kfexact.engine.witnesses import Witness
     from kfexact.loading import load_family
-    from kfexact.values import Value
+    from kfexact.notation.values import Value
 
 _HOMES = {
     "api.audits": ("audit", "check", "explain"),
@@ -36,7 +36,7 @@ _HOMES = {
     "engine.results": ("Report", "Result"),
     "engine.witnesses": ("Witness",),
     "loading": ("load_family",),
-    "values": ("Value",),
+    "notation.values": ("Value",),
 }
 __all__ = [
     "InputError", "InternalError", "KfexactError", "Report", "Result", "Undecided", "Value",

@@ -21,11 +21,11 @@ from kfexact.claims.formula import Reader
 from kfexact.claims.model import Family
 from kfexact.claims.operations import constant_value
 from kfexact.claims.terms import Kind, Term
-from kfexact.claims.text import decimal_text
+from kfexact.claims.text import decimal_text, shorten
 from kfexact.errors import InputError, Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.loading import FamilyLike, load_family
-from kfexact.values import Value, shorten
+from kfexact.notation.values import Value
 
 _MOST_DIGITS = 100_000
 

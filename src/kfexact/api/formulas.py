@@ -15,7 +15,7 @@ from kfexact.errors import InputError, Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.products import FastModel
 from kfexact.loading import FamilyLike, load_family
-from kfexact.values import Value
+from kfexact.notation.values import Value
 
 _DEEPEST_LISTING = 16
 _ASK_SIGNS = ("compare", "abs", "min", "max", "sqrt", "fix", "itinerary")

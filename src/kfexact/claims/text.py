@@ -32,6 +32,7 @@ _TOKEN = re.compile(
     r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE](?P<exponent>[-+]?\d+))?)|(?P<mark>\S)",
     re.ASCII,
 )
+_MOST_SHOWN = 64
 _CLOSERS = {")": "(", "]": "["}
 
 
@@ -60,6 +61,19 @@ def decimal_text(number: Fraction, places: int | None = None) -> str:
     whole, part = digits[: len(digits) - shown], digits[len(digits) - shown :]
     part = part.rstrip("0") if places is None else part
     return f"{'-' if scaled < 0 else ''}{whole}{'.' if part else ''}{part}"
+
+
+def shorten(text: str, most: int = _MOST_SHOWN) -> str:
+    """The text with each run of more than `most` digits cut to its ends.
+
+    >>> shorten("1" * 100 + "/3", 20)
+    '11111111…[100 digits]…11111111/3'
+    """
+
+    def cut(run: re.Match[str]) -> str:
+        return f"{run[0][:8]}…[{len(run[0]):,} digits]…{run[0][-8:]}"
+
+    return re.sub(rf"\d{{{most + 1},}}", cut, text)
 
 
 class Source:

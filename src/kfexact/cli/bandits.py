@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import kfexact
-from kfexact.claims.text import decimal_text, number_text
+from kfexact.claims.text import decimal_text, number_text, shorten
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option
 from kfexact.errors import InputError
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 )
 def word(json: str | None, **settings: Any) -> int:
     """Find the x-threshold word and its interval."""
-    from kfexact.values import shorten
 
     output.require_outputs(json, inputs=[settings["family"]])
     found = kfexact.threshold_word(**settings)
@@ -104,7 +103,6 @@ def index(
 def schedule(arms: Path, steps: int, observe: int | None, json: str | None) -> int:
     """Run Whittle's policy, the myopic one and round robin on some arms."""
     from kfexact.report.items import printable
-    from kfexact.values import shorten
 
     output.require_outputs(json, inputs=[arms])
     found = kfexact.schedule(arms, steps, observe=observe)

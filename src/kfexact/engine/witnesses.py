@@ -13,7 +13,7 @@ from kfexact.coverage.cases import FAILURES, Case
 from kfexact.errors import InternalError, KfexactError, Undefined
 from kfexact.evaluation.plain import BANDIT_OPS, Scope
 from kfexact.evaluation.products import FastModel
-from kfexact.values import Value
+from kfexact.notation.values import Value
 
 _MOST_RESIDUAL_LETTERS = 60
 _LONGEST_RESIDUAL = 4_000

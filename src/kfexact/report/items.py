@@ -10,10 +10,10 @@ from kfexact.claims.files import definitions_in
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.show import show
 from kfexact.claims.terms import TRUE, Kind
+from kfexact.claims.text import shorten
 from kfexact.engine.results import Report, Result
 from kfexact.engine.witnesses import Witness
-from kfexact.report import latex
-from kfexact.values import shorten
+from kfexact.notation import latex
 
 _LONGEST_RESIDUAL = 600
 MEANINGS = {

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from kfexact.claims.formula import Reader
 from kfexact.claims.model import Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import BINDERS, Term
-from kfexact.claims.text import number_text
-from kfexact.values import shorten
+from kfexact.claims.text import number_text, shorten
+from kfexact.errors import InputError
 
 _IFF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(9)
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
@@ -90,9 +91,6 @@ def value_latex(value: Any, is_word: bool = False) -> str:
         return ratio[1] + (rf"\frac{{{top}}}{{{_digits(ratio[3])}}}" if ratio[3] else top)
     if value.startswith("["):
         return rf"\left{value[:-1]}\right]"
-    from kfexact.claims.formula import Reader
-    from kfexact.errors import InputError
-
     try:
         if len(value) <= _LONGEST_READ:
             return latex(

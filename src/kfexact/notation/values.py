@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 from typing import Any
 
@@ -10,22 +9,8 @@ from kfexact.algebra import numbers
 from kfexact.algebra.matrices import Array, Matrix
 from kfexact.algebra.numbers import Extended
 from kfexact.algebra.surds import Surd, bracket
-from kfexact.claims.text import decimal_text
-
-_MOST_SHOWN = 64
-
-
-def shorten(text: str, most: int = _MOST_SHOWN) -> str:
-    """The text with each run of more than `most` digits cut to its ends.
-
-    >>> shorten("1" * 100 + "/3", 20)
-    '11111111…[100 digits]…11111111/3'
-    """
-
-    def cut(run: re.Match[str]) -> str:
-        return f"{run[0][:8]}…[{len(run[0]):,} digits]…{run[0][-8:]}"
-
-    return re.sub(rf"\d{{{most + 1},}}", cut, text)
+from kfexact.claims.text import decimal_text, shorten
+from kfexact.notation.latex import value_latex
 
 
 class Value:
@@ -93,8 +78,6 @@ class Value:
 
     def latex(self) -> str:
         """LaTeX without dollar signs. Very long numbers are shortened."""
-        from kfexact.report.latex import value_latex
-
         return value_latex(self.to_json(), isinstance(self._content, str))
 
     def _repr_latex_(self) -> str:

@@ -1,0 +1,1 @@
+"""Formulas and exact values as people read them: LaTeX, short text and sympy."""
