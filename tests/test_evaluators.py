@@ -17,7 +17,7 @@ from kfexact.coverage.plans import Plan
 from kfexact.engine.judges import ExactJudge
 from kfexact.engine.symbolic import SymbolicJudge, chart_of
 from kfexact.evaluation.plain import Model, Scope
-from kfexact.loading import load_claims
+from kfexact.library.claims import load_claims
 
 BOUNDS = Bounds(depth=2, symbolic_depth=2, length=2, max_n=2, symbolic_length=2)
 AWKWARD = """parameters = ["c"]

@@ -160,7 +160,7 @@ def test_circular_lemmas_are_rejected(write, tmp_path):
         "c.toml", '[[claim]]\nid = "x"\nholds = "a == 0"\n[[claim]]\nid = "y"\nholds = "a == 0"'
     )
     (tmp_path / "kalman").mkdir()
-    for claim, other in zip(kfexact.loading.load_claims([path]), "yx", strict=True):
+    for claim, other in zip(kfexact.library.claims.load_claims([path]), "yx", strict=True):
         proof = [{"use": other, "with": {}, "as": "u"}, *leaf(["1", "u"])]
         write(
             f"kalman/{claim.id}.json", json.dumps({"format": 1, **heading(claim), "cases": [proof]})

@@ -18,7 +18,7 @@ from kfexact.coverage.plans import Plan
 from kfexact.engine import cluster, executors
 from kfexact.engine.resume import Journal
 from kfexact.engine.shards import Work, divide
-from kfexact.loading import load_claims
+from kfexact.library.claims import load_claims
 
 CLAIMS = (
     (ROOT / "benchmarks/identities.claims.toml").read_text()

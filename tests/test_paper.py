@@ -4,7 +4,7 @@ import pytest
 from conftest import ROOT, run_script
 
 import kfexact
-from kfexact.loading import load_claims
+from kfexact.library.claims import load_claims
 
 PAPER = {claim.id: claim for claim in load_claims()}
 MUST_BE_PROVED = r"ground\..*|prop[457]\..*|prop18\.([12456]|3-mended)"

@@ -10,7 +10,7 @@ import kfexact
 from kfexact.claims.files import read_point
 from kfexact.claims.formula import Reader
 from kfexact.claims.show import show
-from kfexact.loading import load_claims
+from kfexact.library.claims import load_claims
 
 CLAIMS = """[[claim]]
 id = "corner"

@@ -12,7 +12,7 @@ from kfexact.engine.proving import Proofs
 from kfexact.engine.run import run
 from kfexact.kernel.ledger import Ledger, heading
 from kfexact.kernel.polynomials import Rejected
-from kfexact.loading import load_claims
+from kfexact.library.claims import load_claims
 from kfexact.prover.search import Lemma, NotFound, find_certificate
 
 PAPER = {claim.id: claim for claim in load_claims()}

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from kfexact.api.sweeps import sweep
     from kfexact.engine.results import Report, Result
     from kfexact.engine.witnesses import Witness
-    from kfexact.loading import load_family
+    from kfexact.library.families import load_family
     from kfexact.notation.values import Value
 
 _HOMES = {
@@ -35,7 +35,7 @@ _HOMES = {
     "api.sweeps": ("sweep",),
     "engine.results": ("Report", "Result"),
     "engine.witnesses": ("Witness",),
-    "loading": ("load_family",),
+    "library.families": ("load_family",),
     "notation.values": ("Value",),
 }
 __all__ = [

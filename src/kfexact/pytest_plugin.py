@@ -39,7 +39,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 class ClaimFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from kfexact.loading import load_claims
+        from kfexact.library.claims import load_claims
 
         try:
             _options(self.config)  # a wrong option is one error, not a failure of each claim

@@ -16,7 +16,9 @@ from kfexact.coverage.bounds import Bounds
 from kfexact.engine.results import MODES, Report, Result
 from kfexact.engine.run import Options, Progress, run
 from kfexact.errors import InputError
-from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
+from kfexact.library.claims import load_claims, select
+from kfexact.library.families import FamilyLike, load_family
+from kfexact.storage.reading import PathLike
 
 
 class RunOptions(TypedDict, total=False):

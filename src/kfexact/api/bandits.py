@@ -24,7 +24,7 @@ from kfexact.claims.terms import Kind, Term
 from kfexact.claims.text import decimal_text, shorten
 from kfexact.errors import InputError, Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope
-from kfexact.loading import FamilyLike, load_family
+from kfexact.library.families import FamilyLike, load_family
 from kfexact.notation.values import Value
 
 _MOST_DIGITS = 100_000

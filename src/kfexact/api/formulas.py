@@ -14,7 +14,7 @@ from kfexact.claims.terms import Term
 from kfexact.errors import InputError, Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.products import FastModel
-from kfexact.loading import FamilyLike, load_family
+from kfexact.library.families import FamilyLike, load_family
 from kfexact.notation.values import Value
 
 _DEEPEST_LISTING = 16

@@ -11,9 +11,10 @@ from kfexact.api.bandits import arm_at, discount, variance
 from kfexact.claims.files import point_text
 from kfexact.claims.text import number_text, suggest
 from kfexact.errors import InputError
-from kfexact.loading import FamilyLike, PathLike, load_family
+from kfexact.library.families import FamilyLike, load_family
 from kfexact.report import figures
 from kfexact.report.canvas import require_picture, saved
+from kfexact.storage.reading import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,9 @@ from kfexact.claims.model import Claim
 from kfexact.engine import certificates as files_of
 from kfexact.engine.proving import PROVED, Attempt, Proofs, shipped
 from kfexact.errors import InputError
-from kfexact.loading import FamilyLike, PathLike, load_claims, load_family, select
+from kfexact.library.claims import load_claims, select
+from kfexact.library.families import FamilyLike, load_family
+from kfexact.storage.reading import PathLike
 from kfexact.storage.writing import require_writable, write_atomically
 
 

@@ -12,9 +12,9 @@ from kfexact.claims.tables import Table
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.engine.results import Report
 from kfexact.errors import InputError, Undecided
-from kfexact.loading import PathLike, prepare_family
+from kfexact.library.families import prepare_family
 from kfexact.report.data import FORMAT
-from kfexact.storage.reading import read_json
+from kfexact.storage.reading import PathLike, read_json
 
 _MOST_BYTES = 500_000_000
 

@@ -12,7 +12,8 @@ from kfexact.bandit.policies import POLICIES, Schedule, Site, follow
 from kfexact.claims.files import check_format
 from kfexact.claims.tables import Table, read_table
 from kfexact.errors import InputError
-from kfexact.loading import PathLike, find_family
+from kfexact.library.families import find_family
+from kfexact.storage.reading import PathLike
 
 _MOST_STEPS = 1_000
 

@@ -18,7 +18,9 @@ from kfexact.claims.text import number_text
 from kfexact.engine.run import Progress, run
 from kfexact.errors import InputError
 from kfexact.evaluation.plain import Model, Scope
-from kfexact.loading import FamilyLike, PathLike, load_claims, select
+from kfexact.library.claims import load_claims, select
+from kfexact.library.families import FamilyLike
+from kfexact.storage.reading import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -19,7 +19,8 @@ from kfexact.engine.tally import Tally
 from kfexact.errors import InputError
 from kfexact.kernel.ledger import Ledger, heading, says_palindromic, statement_of
 from kfexact.kernel.polynomials import Rejected
-from kfexact.loading import load_claims, load_family
+from kfexact.library.claims import load_claims
+from kfexact.library.families import load_family
 
 PROVED, MISSING, REJECTED, FALSE = "proved", "missing", "rejected", "false"
 _SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=2)

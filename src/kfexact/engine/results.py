@@ -14,7 +14,7 @@ from kfexact.coverage.cases import FAILURES
 from kfexact.engine.witnesses import Witness
 
 if TYPE_CHECKING:
-    from kfexact.loading import PathLike
+    from kfexact.storage.reading import PathLike
 
 PASSES = ("proved", "symbolic", "checked")
 VERDICTS = (*PASSES, *FAILURES, "unknown", "skipped")

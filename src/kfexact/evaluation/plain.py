@@ -32,7 +32,7 @@ _EMPTY_SUMS = {Kind.MATRIX: ZERO_MATRIX, Kind.VECTOR: Vector(ZERO, ZERO)}
 class Model:
     """A family with a value for each parameter.
 
-    >>> from kfexact.loading import load_family
+    >>> from kfexact.library.families import load_family
     >>> model = Model.at(load_family("kalman"), {"a": 0, "b": 1})
     >>> model.M("01"), model.G @ model.F
     (Matrix(1, 2, 1, 3), Matrix(1, 2, 1, 3))

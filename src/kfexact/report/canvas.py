@@ -12,7 +12,7 @@ from kfexact.storage.writing import require_writable, write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from kfexact.loading import PathLike
+    from kfexact.storage.reading import PathLike
 
 # These stay distinct for colour-blind readers, and in grey.
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a939c"
