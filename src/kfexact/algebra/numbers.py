@@ -184,6 +184,11 @@ def power(base: Any, exponent: int, one: Any = ONE) -> Any:
     return result
 
 
+def whole_power(base: Number, exponent: Number) -> Number:
+    count = whole(exponent)
+    return power(base if count >= 0 else divide(ONE, base), abs(count))
+
+
 def floor(value: Number) -> Number:
     if isinstance(value, Extended):
         return value.floor()

@@ -17,14 +17,14 @@ from kfexact.claims.terms import Term
 
 Ball = Any
 OnBalls = Callable[[Ball], Ball]
-_ARITHMETIC: dict[str, Callable[..., Ball]] = {
+ARITHMETIC: dict[str, Callable[..., Ball]] = {
     "add": operator.add,
     "sub": operator.sub,
     "neg": operator.neg,
     "mul": operator.mul,
     "div": operator.truediv,
 }
-COST_OPS = (*_ARITHMETIC, "pow", "const", "var")
+COST_OPS = (*ARITHMETIC, "pow", "const", "var")
 
 
 def ball(value: Number) -> Ball:
@@ -67,4 +67,4 @@ def on_balls(cost: Term) -> OnBalls:
     if cost.op == "pow":
         exponent = int(constant_value(cost.args[1]) or 0)
         return lambda x: parts[0](x) ** exponent
-    return lambda x: _ARITHMETIC[cost.op](*(part(x) for part in parts))
+    return lambda x: ARITHMETIC[cost.op](*(part(x) for part in parts))

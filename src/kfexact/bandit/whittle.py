@@ -12,13 +12,13 @@ from kfexact.algebra.enclosures import Enclosure, Interval, interval
 from kfexact.algebra.numbers import Number
 from kfexact.bandit import orbits
 from kfexact.bandit.arm import Arm
-from kfexact.bandit.balls import Ball, ball, ends, on_balls
+from kfexact.bandit.balls import ARITHMETIC, Ball, ball, ends, on_balls
 from kfexact.bandit.threshold import threshold
 from kfexact.claims.terms import Kind, Term
 from kfexact.errors import InternalError, Undecided, Undefined
-from kfexact.evaluation.operations import STRICT
 
 VARIANCE = Term("var", Kind.NUMBER, value="x")
+_ON_INTERVALS = {**ARITHMETIC, "div": numbers.divide, "pow": numbers.whole_power}
 _DOUBLINGS = 6
 _MOST_EXTRA_BITS = 20_000
 
@@ -98,7 +98,7 @@ def _over_range(cost: Term, span: Enclosure) -> Number:
     """Interval arithmetic, which unlike a ball keeps a wide positive range away from zero."""
     if not cost.args:
         return span if cost.op == "var" else numbers.rational(cost.value)
-    return STRICT[cost.op](*(_over_range(arg, span) for arg in cost.args))
+    return _ON_INTERVALS[cost.op](*(_over_range(arg, span) for arg in cost.args))
 
 
 def decimal_bounds(value: Number, places: int) -> Interval:

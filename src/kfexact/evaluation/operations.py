@@ -12,7 +12,7 @@ from kfexact import words
 from kfexact.algebra import numbers
 from kfexact.algebra.enclosures import Enclosure
 from kfexact.algebra.matrices import Array, Matrix, Vector
-from kfexact.algebra.numbers import ONE, ZERO, Number, related, whole
+from kfexact.algebra.numbers import ZERO, Number, related, whole
 from kfexact.algebra.surds import square_root
 from kfexact.claims import limits
 from kfexact.errors import Undecided, Undefined
@@ -34,11 +34,6 @@ def require_letters(length: int) -> int:
     if length > limits.WORD_LETTERS:
         raise Undecided(f"a word passes the limit of {limits.WORD_LETTERS:,} letters")
     return length
-
-
-def _power(base: Number, exponent: Number) -> Number:
-    count = whole(exponent)
-    return numbers.power(base if count >= 0 else numbers.divide(ONE, base), abs(count))
 
 
 def _absolute(value: Number) -> Number:
@@ -101,7 +96,7 @@ STRICT: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "mul": numbers.multiply,
     "div": numbers.divide,
-    "pow": _power,
+    "pow": numbers.whole_power,
     "floor": numbers.floor,
     "abs": _absolute,
     "sqrt": square_root,

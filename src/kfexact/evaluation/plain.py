@@ -167,6 +167,6 @@ class Scope:
                 return IDENTITY
             case "inf":
                 return INFINITY
-        from kfexact.bandit import forms
+        from kfexact.evaluation import bandits
 
-        return getattr(forms, op)(model.F, model.G, *map(evaluate, args))
+        return getattr(bandits, op)(model.F, model.G, *map(evaluate, args))
