@@ -17,7 +17,7 @@ from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
 from kfexact.engine.tally import Tally
 from kfexact.errors import InputError
-from kfexact.kernel.ledger import Ledger, heading, says_palindromic, statement_of
+from kfexact.kernel.ledger import Ledger, Theorem, heading, says_palindromic, statement_of
 from kfexact.kernel.polynomials import Rejected
 from kfexact.library.claims import load_claims
 from kfexact.library.families import load_family
@@ -31,6 +31,7 @@ class Attempt:
     outcome: str
     reason: str = ""
     certificate: Any = None
+    theorem: Theorem | None = None
     screening: tuple[Work, Tally] | None = None
     """The small run that found a counterexample."""
 
@@ -117,10 +118,10 @@ class Proofs:
             if (attempt := self.establish(lemma, search=False)).outcome != PROVED:
                 return Attempt(REJECTED, f"its lemma {lemma.id} is not proved: {attempt.reason}")
         try:
-            self._ledger.accept(claim, certificate, lemmas)
+            theorem = self._ledger.accept(claim, certificate, lemmas)
         except Rejected as error:
             return Attempt(REJECTED, f"the kernel rejected the certificate: {error}")
-        return Attempt(PROVED, certificate=certificate)
+        return Attempt(PROVED, certificate=certificate, theorem=theorem)
 
     def proves(self, claim: Claim) -> bool:
         return self._ledger.proves(claim)

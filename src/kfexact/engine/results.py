@@ -12,8 +12,10 @@ from kfexact.claims.model import Claim, Family, Point
 from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.cases import FAILURES
 from kfexact.engine.witnesses import Witness
+from kfexact.errors import InternalError
 
 if TYPE_CHECKING:
+    from kfexact.kernel.ledger import Theorem
     from kfexact.storage.reading import PathLike
 
 PASSES = ("proved", "symbolic", "checked")
@@ -43,6 +45,11 @@ class Result:
     witness: Witness | None = None
     outline: tuple[str, ...] = ()
     """The proof, in a few sentences."""
+    _theorem: Theorem | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.verdict == "proved" and not (self._theorem and self._theorem.claim == self._claim):
+            raise InternalError(f"{self.id} has no theorem of its own")
 
     @property
     def id(self) -> str:

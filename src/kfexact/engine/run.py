@@ -174,8 +174,8 @@ def _seek_proofs(active: Sequence[Evidence], beside: Sequence[Claim], options: O
             wanted = not evidence.failed and options.proof_seconds > 0
             search = wanted and (options.modes == ("proof",) or proofs.worth_searching(claim))
             attempt = proofs.establish(claim, search)
-            if proofs.proves(claim):
-                evidence.outline = outline(attempt.certificate)
+            if attempt.theorem:
+                evidence.theorem, evidence.outline = attempt.theorem, outline(attempt.certificate)
             elif attempt.screening:
                 evidence.works["proof"], evidence.tallies["proof"] = attempt.screening
             elif not evidence.failed:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from kfexact.claims.files import point_text
 from kfexact.claims.model import Claim
@@ -12,6 +13,9 @@ from kfexact.engine.shrinking import shrink
 from kfexact.engine.tally import Tally
 from kfexact.engine.witnesses import confirm
 from kfexact.errors import InternalError
+
+if TYPE_CHECKING:
+    from kfexact.kernel.ledger import Theorem
 
 _NO_CASE = "no case within the bounds met the hypotheses"
 
@@ -25,8 +29,8 @@ class Evidence:
     tallies: dict[str, Tally] = field(default_factory=dict)
     obstacles: dict[str, str] = field(default_factory=dict)
     """Why a mode that was asked for gave nothing."""
+    theorem: Theorem | None = None
     outline: tuple[str, ...] = ()
-    """Not empty only if the kernel accepted a certificate in this run."""
 
     @property
     def failed(self) -> bool:
@@ -44,7 +48,7 @@ def conclude(evidence: Evidence, modes: tuple[str, ...], pinned: bool) -> Result
     cases = next(filter(None, counts), 0)
     if evidence.failed:
         return _refutation(evidence, cases, coverage, pinned)
-    if evidence.outline:
+    if evidence.theorem:
         coverage["proof"] = Coverage("held", 0, "all values of all variables and parameters")
     held = {mode for mode, found in coverage.items() if found.outcome == "held"}
     if not any(tally.inhabited for tally in tallies.values()):
@@ -57,7 +61,7 @@ def conclude(evidence: Evidence, modes: tuple[str, ...], pinned: bool) -> Result
         verdict = "checked" if "exact" in held and "exact" in modes else "unknown"
     reasons = (found.text for found in coverage.values() if found.outcome == "open")
     reason = next(reasons, _NO_CASE) if verdict == "unknown" else ""
-    return Result(claim, verdict, cases, coverage, reason, outline=evidence.outline)
+    return Result(claim, verdict, cases, coverage, reason, None, evidence.outline, evidence.theorem)
 
 
 def _coverage(work: Work, tally: Tally) -> Coverage:
@@ -81,7 +85,7 @@ def _refutation(
 ) -> Result:
     claim = evidence.claim
     failures = {mode: tally.failure for mode, tally in evidence.tallies.items() if tally.failure}
-    if evidence.outline:
+    if evidence.theorem:
         raise InternalError(f"{claim.id} was both proved and refuted")
     settled = "symbolic" in coverage and coverage["symbolic"].outcome == "held"
     if settled and any(evidence.works["symbolic"].plan.covers(f.values) for f in failures.values()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import InitVar, dataclass, replace
 from typing import Any
 
 from kfexact.claims.formula import Reader
@@ -19,6 +19,7 @@ from kfexact.kernel.rules import HYPOTHESIS, State, Statement, check, check_each
 from kfexact.kernel.tree import check_tree
 
 FORMAT = 1
+_SEAL = object()
 _FUEL = 1_500_000
 _KEYS = {"format", "claim", "family", "palindromic", "induction", "invariants", "defined", "cases"}
 _WIDEST = {Kind.WORD: "words", Kind.WHOLE: "naturals", Kind.NUMBER: "reals"}
@@ -135,6 +136,18 @@ def says_palindromic(claim: Claim) -> bool:
     return claim.holds == Term("compare", Kind.TRUTH, (word, Term("rev", Kind.WORD, (word,))), "==")
 
 
+@dataclass(frozen=True)
+class Theorem:
+    """That the kernel has accepted a proof of the claim. Only `Ledger.accept` makes one."""
+
+    claim: Claim
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not _SEAL:
+            raise TypeError("only the kernel makes a theorem")
+
+
 class Ledger:
     """What has been proved. `accept` is the only way in."""
 
@@ -144,7 +157,7 @@ class Ledger:
     def proves(self, claim: Claim) -> bool:
         return claim in self._proved
 
-    def accept(self, claim: Claim, certificate: Any, lemmas: Iterable[Claim] = ()) -> None:
+    def accept(self, claim: Claim, certificate: Any, lemmas: Iterable[Claim] = ()) -> Theorem:
         """Record the claim, or raise Rejected. Only `lemmas` already recorded can be cited."""
         if unknown := set(expect(certificate, dict, "a certificate")) - _KEYS:
             raise Rejected(f"unknown key {min(unknown)[:60]!r}")
@@ -156,6 +169,7 @@ class Ledger:
         usable = {c.id: c for c in lemmas if self.proves(c) and c.family == claim.family}
         with metered():
             self._proved[claim] = self._check(claim, certificate, usable)
+        return Theorem(claim, _SEAL)
 
     def _check(self, claim: Claim, proof: dict[str, Any], usable: dict[str, Claim]) -> Statement:
         if "invariants" in proof:
