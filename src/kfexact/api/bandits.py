@@ -14,12 +14,13 @@ from kfexact.api import arguments
 from kfexact.api.arguments import PointLike, Rational
 from kfexact.bandit import threshold
 from kfexact.bandit.arm import Arm, arm_of
-from kfexact.bandit.balls import COST_OPS
 from kfexact.bandit.whittle import Whittle, decimal_bounds
 from kfexact.claims import limits
+from kfexact.claims.forms import consists_of
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Family
 from kfexact.claims.operations import constant_value
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import Kind, Term
 from kfexact.claims.text import decimal_text, shorten
 from kfexact.errors import InputError, Undecided, Undefined
@@ -146,9 +147,9 @@ def _cost(text: str) -> Term:
     reader = Reader()
     reader.declare("x in reals", "--cost")
     term = reader.read(text, "--cost", Kind.NUMBER)
-    for part in term.walk():
-        if part.op not in COST_OPS or (part.op == "pow" and constant_value(part.args[1]) is None):
-            raise InputError("a cost is a rational function of x, such as -1/x**2", "--cost", text)
+    exponents = (constant_value(part.args[1]) for part in term.walk() if part.op == "pow")
+    if not consists_of(term, Trait.ARITHMETIC, "var") or None in exponents:
+        raise InputError("a cost is a rational function of x, such as -1/x**2", "--cost", text)
     return term
 
 

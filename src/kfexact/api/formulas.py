@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from kfexact import resources, words
 from kfexact.api import arguments
 from kfexact.api.arguments import PointLike
+from kfexact.claims.forms import having
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Family
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import Term
 from kfexact.errors import InputError, Undefined
 from kfexact.evaluation.plain import Model, Scope
@@ -18,7 +20,6 @@ from kfexact.library.families import FamilyLike, load_family
 from kfexact.notation.values import Value
 
 _DEEPEST_LISTING = 16
-_ASK_SIGNS = ("compare", "abs", "min", "max", "sqrt", "fix", "itinerary")
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,6 @@ def _in_parameters(term: Term, family: Family, factor: bool) -> Value:
     from kfexact.coverage.parameters import GenericField, ParameterField
     from kfexact.coverage.region import Region, chart_for
 
-    field = ParameterField if any(part.op in _ASK_SIGNS for part in term.walk()) else GenericField
+    field = ParameterField if having(Trait.ASKS_SIGN, term) else GenericField
     value = Scope(field(family, Region(chart_for(family))).model).evaluate(term)
     return Value(show_in_factors(value) if factor else value)

@@ -24,7 +24,6 @@ ARITHMETIC: dict[str, Callable[..., Ball]] = {
     "mul": operator.mul,
     "div": operator.truediv,
 }
-COST_OPS = (*ARITHMETIC, "pow", "const", "var")
 
 
 def ball(value: Number) -> Ball:

@@ -6,7 +6,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
+from kfexact.claims.forms import has, matrices_read
 from kfexact.claims.operations import Mistyped, binary, constant_value, negate
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import NUMERIC, Term, constant
 
 _ZERO, _ONE = constant(0), constant(1)
@@ -36,20 +38,7 @@ def boundary(atom: Term, name: str, later: Collection[str]) -> Boundary | None:
     if name not in names or not names.isdisjoint(later):
         return None
     # F, G and K hide parameters, so a parameter's own boundary must not pass through them.
-    hidden = (
-        "F",
-        "G",
-        "K",
-        "M",
-        "S",
-        "phi",
-        "fix",
-        "threshold",
-        "itinerary",
-        "index",
-        "discounted",
-    )
-    if name not in atom.free and any(part.op in hidden for part in atom.walk()):
+    if name not in atom.free and matrices_read([atom]):
         return None
     try:
         line = _linear(binary("-", *atom.args), name)
@@ -98,7 +87,7 @@ def _linear(term: Term, name: str) -> tuple[Term, Term] | None:
         return _ZERO, term
     if term.op in ("var", "param"):
         return _ONE, _ZERO
-    if term.op not in ("add", "sub", "neg", "mul", "div") or term.kind not in NUMERIC:
+    if not has(term, Trait.ARITHMETIC) or term.op == "pow" or term.kind not in NUMERIC:
         return None
     lines = [line for arg in term.args if (line := _linear(arg, name))]
     if len(lines) < len(term.args):

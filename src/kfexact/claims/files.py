@@ -8,9 +8,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from kfexact.claims import operations
+from kfexact.claims.forms import consists_of
 from kfexact.claims.formula import Reader, UnknownName, name_fault
 from kfexact.claims.limits import BOUND_KEYS
 from kfexact.claims.model import Claim, Family, Point
+from kfexact.claims.records import Trait
 from kfexact.claims.tables import Table
 from kfexact.claims.terms import TRUE, Kind, Term
 from kfexact.claims.text import number_text, suggest
@@ -23,11 +25,6 @@ _CLAIM_KEYS = (
     "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof",
 )  # fmt: skip
 _FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G", "K", "points")
-_RATIONAL_OPS = {
-    "const", "param", "add", "sub", "neg", "mul", "div", "pow", "I",
-    "mat", "vec", "scale", "matmul", "matpow", "entry", "tr", "det", "inv",
-}  # fmt: skip
-_LOGIC_OPS = {"truth", "compare", "and", "or", "not"}
 
 
 def check_format(table: Table) -> None:
@@ -86,22 +83,24 @@ def read_family(table: Table) -> Family:
             raise table.error("parameters", f'"{name}" is listed twice')
     reader = Reader(parameters)
 
-    def rational(key: str, kind: Kind, allowed: set[str]) -> Term:
+    def rational(key: str, kind: Kind, allowed: Trait = Trait.RATIONAL) -> Term:
         term = reader.read(table.text(key), table.place(key), kind)
-        if any(part.op not in allowed for part in term.walk()):
+        if not consists_of(term, allowed):
             raise table.error(key, f"{key} may use only rational functions of the parameters")
         return term
 
-    F, G = (rational(key, Kind.MATRIX, _RATIONAL_OPS) for key in "FG")
+    F, G = (rational(key, Kind.MATRIX) for key in "FG")
     K = operations.binary("-", operations.binary("@", G, F), operations.binary("@", F, G))
     constrained = table.text("assume", "").strip()
     return Family(
         name=table.text("name").strip(),
         parameters=parameters,
-        assume=rational("assume", Kind.TRUTH, _RATIONAL_OPS | _LOGIC_OPS) if constrained else TRUE,
+        assume=rational("assume", Kind.TRUTH, Trait.RATIONAL | Trait.LOGICAL)
+        if constrained
+        else TRUE,
         F=F,
         G=G,
-        K=rational("K", Kind.MATRIX, _RATIONAL_OPS) if "K" in table.data else K,
+        K=rational("K", Kind.MATRIX) if "K" in table.data else K,
         description=table.text("description", ""),
         points=tuple(
             read_point(p, parameters, table.place("points")) for p in table.texts("points")

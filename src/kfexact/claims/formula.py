@@ -11,7 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from kfexact.claims import limits, operations
-from kfexact.claims.model import DOMAIN_KINDS, Variable
+from kfexact.claims.domains import DOMAINS
+from kfexact.claims.forms import OPERATIONS
+from kfexact.claims.model import Variable
 from kfexact.claims.operations import FUNCTIONS, Mistyped
 from kfexact.claims.terms import BINDERS, NUMERIC, Kind, Term, constant
 from kfexact.claims.text import Source, suggest
@@ -23,7 +25,12 @@ _SYMBOLS: dict[type[ast.AST], str] = {
 _RELATIONS: dict[type[ast.AST], str] = {
     ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
 }  # fmt: skip
-_CONSTANTS = {name: Term(name, Kind.MATRIX) for name in "FGKI"} | {"inf": Term("inf", Kind.NUMBER)}
+_CONSTANTS = {
+    name: Term(name, kinds[0])
+    for name, record in OPERATIONS.items()
+    for kinds in record.signatures
+    if len(kinds) == 1
+}
 _RESERVED = {*_CONSTANTS, "M", "S"}
 _PRELUDE = {
     "L(q, w)": 'subst(w, "0"*(q + 1) + "1", "0"*q + "1")',
@@ -86,7 +93,7 @@ class Reader:
                     raise InputError(fault, place)
             if len(set(parameters)) < len(parameters):
                 raise InputError(f'"{head}" names an argument twice', place)
-            if parameters and name in (*FUNCTIONS, *BINDERS, *DOMAIN_KINDS):
+            if parameters and name in (*FUNCTIONS, *BINDERS, *DOMAINS):
                 raise InputError(f'"{name}" is a built-in function: choose another name', place)
             table = self._functions if parameters else self._abbreviations
             table[name] = _Definition(parameters, Source(text, f"{place}: {name}"))
@@ -161,29 +168,16 @@ class Reader:
         match node:
             case ast.BinOp(ast.Name("words"), ast.BitOr(), ast.Call(ast.Name("prefixes"))):
                 return replace(self._domain(node.right, source, local), value="words")
-            case ast.Call(ast.Name("prefixes"), [word], []):
-                name, kind, written = "prefixes", Kind.WORD, [word]
-            case ast.Call(ast.Name("range"), [_] | [_, _] as written, []):
-                name, kind = "range", Kind.WHOLE
-            case ast.Name(name) if name in DOMAIN_KINDS and name not in ("prefixes", "range"):
+            case ast.Call(ast.Name(name), written, []) if name in DOMAINS and DOMAINS[name].takes:
+                args = [self._term(arg, source, local) for arg in written]
+                with _located(source, node, written):
+                    return operations.domain(name, args)
+            case ast.Name(name) if name in DOMAINS and not DOMAINS[name].takes:
                 return Term("domain", Kind.DOMAIN, value=name)
-            case _:
-                near = suggest(node.id, DOMAIN_KINDS) if isinstance(node, ast.Name) else ""
-                known = "christoffel, central, palindromes, words, naturals, reals"
-                cause = f"unknown domain{near or ':'} (use {known}, prefixes(u) or range(i, j))"
-                raise source.error(node, cause)
-        args = [self._term(arg, source, local) for arg in written]
-        with _located(source, node, written):
-            args = [
-                operations.coerce(a, kind, f"this argument of {name}", i)
-                for i, a in enumerate(args)
-            ]
-            if name == "range":
-                args = [constant(0), *args][-2:]
-                start, stop = (operations.constant_value(arg) or 0 for arg in args)
-                if stop - start > limits.LOOP_STEPS and args[0].op == "const":
-                    raise Mistyped(f"the range is longer than the limit of {limits.LOOP_STEPS:,}")
-        return Term("domain", Kind.DOMAIN, tuple(args), name)
+        head = node.func if isinstance(node, ast.Call) else node
+        near = suggest(head.id, DOMAINS) if isinstance(head, ast.Name) else ""
+        known = ", ".join(record.written for record in DOMAINS.values())
+        raise source.error(node, f"unknown domain{near or ':'} (use {known})")
 
     def _term(self, node: ast.expr, source: Source, local: Mapping[str, Term]) -> Term:
         self._steps += 1
@@ -326,13 +320,14 @@ class Reader:
         if fault := self._clash(target.id):
             raise source.error(target, fault)
         domain = self._domain(loop.iter, source, local)
-        if domain.value not in ("prefixes", "range"):
-            raise source.error(loop.iter, f"{op} runs over prefixes(u) or range(i, j) only")
+        if not DOMAINS[domain.value].takes:
+            finite = ", ".join(record.written for record in DOMAINS.values() if record.takes)
+            raise source.error(loop.iter, f"{op} runs over a finite domain only: {finite}")
         # A fresh name keeps the loop from capturing a variable of an argument or abbreviation.
         name = target.id
         while name in self._bound or name in self._names:
             name += "_"
-        inner = {**local, target.id: Term("var", DOMAIN_KINDS[domain.value], value=name)}
+        inner = {**local, target.id: Term("var", DOMAINS[domain.value].kind, value=name)}
         self._bound.append(name)
         try:
             tests = [self._term(test, source, inner) for test in loop.ifs]

@@ -7,33 +7,28 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from kfexact.claims.domains import DOMAINS
+from kfexact.claims.records import Domain
 from kfexact.claims.terms import TRUE, Kind, Term
 
 Point = Mapping[str, Fraction]
 """A value for each parameter of a family."""
 
-DOMAIN_KINDS = {
-    "christoffel": Kind.WORD,
-    "central": Kind.WORD,
-    "palindromes": Kind.WORD,
-    "words": Kind.WORD,
-    "naturals": Kind.WHOLE,
-    "reals": Kind.NUMBER,
-    "prefixes": Kind.WORD,
-    "range": Kind.WHOLE,
-}
-
 
 @dataclass(frozen=True)
 class Variable:
-    """A variable of a `forall`. `domain.value` is a key of DOMAIN_KINDS."""
+    """A variable of a `forall`."""
 
     name: str
     domain: Term
 
     @property
+    def record(self) -> Domain:
+        return DOMAINS[self.domain.value]
+
+    @property
     def kind(self) -> Kind:
-        return DOMAIN_KINDS[self.domain.value]
+        return self.record.kind
 
 
 @dataclass(frozen=True)
@@ -83,3 +78,7 @@ class Claim:
     place: str = field(default="", compare=False)
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The TOML table as written, from which the claim can be read again."""
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return *(variable.domain for variable in self.variables), self.assume, self.holds

@@ -3,47 +3,20 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 
 from kfexact.claims import limits
+from kfexact.claims.domains import DOMAINS
+from kfexact.claims.forms import MATRIX, NUMBER, OPERATIONS, TRUTH, VECTOR, WHOLE, WORD, has
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import NUMERIC, Kind, Term, constant
 
-WHOLE, NUMBER, WORD = Kind.WHOLE, Kind.NUMBER, Kind.WORD
-MATRIX, VECTOR, TRUTH = Kind.MATRIX, Kind.VECTOR, Kind.TRUTH
 ARRAYS = (MATRIX, VECTOR)
 
-FUNCTIONS: dict[str, tuple[tuple[Kind, ...], Kind]] = {
-    "floor": ((NUMBER,), WHOLE),
-    "abs": ((NUMBER,), NUMBER),
-    "sqrt": ((NUMBER,), NUMBER),
-    "min": ((NUMBER, NUMBER), NUMBER),
-    "max": ((NUMBER, NUMBER), NUMBER),
-    "rev": ((WORD,), WORD),
-    "len": ((WORD,), WHOLE),
-    "count": ((WORD, WORD), WHOLE),
-    "subst": ((WORD, WORD, WORD), WORD),
-    "letter": ((WORD, WHOLE), WORD),
-    "left": ((WORD,), WORD),
-    "right": ((WORD,), WORD),
-    "christoffel": ((WHOLE, WHOLE), WORD),
-    "is_christoffel": ((WORD,), TRUTH),
-    "closure": ((WORD,), WORD),
-    "M": ((WORD,), MATRIX),
-    "S": ((WORD,), MATRIX),
-    "mat": ((NUMBER,) * 4, MATRIX),
-    "vec": ((NUMBER,) * 2, VECTOR),
-    "tr": ((MATRIX,), NUMBER),
-    "det": ((MATRIX,), NUMBER),
-    "inv": ((MATRIX,), MATRIX),
-    "phi": ((WORD, NUMBER), NUMBER),
-    "fix": ((WORD,), NUMBER),
-    "threshold": ((NUMBER,), WORD),
-    "itinerary": ((NUMBER, WHOLE), WORD),
-    "index": ((NUMBER, NUMBER), NUMBER),
-    "discounted": ((WORD, WORD, NUMBER, NUMBER), NUMBER),
-}
+FUNCTIONS = frozenset(name for name, record in OPERATIONS.items() if record.is_function)
 
 _FOLDS: dict[str, Callable[..., Fraction]] = {
     "add": operator.add,
@@ -52,7 +25,11 @@ _FOLDS: dict[str, Callable[..., Fraction]] = {
     "neg": operator.neg,
 }
 _MOST_FOLDED_BITS = 700_000
-_KEEP_NATURAL = ("add", "mul", "pow", "min")
+_ADVICE = (
+    (("+", "-"), MATRIX, NUMERIC, "multiply the number by I"),
+    (("+",), WORD, (WHOLE,), 'a word needs quotes, as in "10"'),
+    (("**",), WORD, (WHOLE,), "a word has no powers: repeat it with *, as in u * n"),
+)
 
 
 class Mistyped(Exception):
@@ -84,7 +61,7 @@ def _constant_bits(term: Term) -> int | None:
     """A bound on the size of plain arithmetic on literals, found without doing it."""
     if term.op == "const":
         return int(max(abs(term.value.numerator), term.value.denominator).bit_length())
-    if term.kind not in NUMERIC or term.op not in (*_FOLDS, "div", "pow"):
+    if term.kind not in NUMERIC or not has(term, Trait.ARITHMETIC):
         return None
     sizes = [size for arg in term.args if (size := _constant_bits(arg)) is not None]
     if len(sizes) < len(term.args):
@@ -126,87 +103,85 @@ def _least_length(term: Term) -> int:
 def _is_natural(term: Term) -> bool:
     if term.op == "const":
         return bool(term.value >= 0)
-    if term.op in _KEEP_NATURAL:
+    if has(term, Trait.KEEPS_NATURAL):
         return all(map(_is_natural, term.args))
-    # A variable of a range may be negative. Evaluation checks wholeness again where it matters.
-    return term.op in ("var", "len", "count", "abs")
+    return has(term, Trait.NATURAL)
 
 
-def _number(op: str, *args: Term) -> Term:
-    whole = op != "div" and all(arg.kind is WHOLE for arg in args)
-    if op == "pow":
-        whole = whole and _is_natural(args[1])
-    term = Term(op, WHOLE if whole else NUMBER, args)
-    value = constant_value(term)
+def _made(op: str, kind: Kind, *args: Term) -> Term:
+    """The term, with the narrowest kind that it has, unless its literals pass a limit."""
+    whole = Trait.KEEPS_WHOLE in OPERATIONS[op].traits and all(arg.kind is WHOLE for arg in args)
+    term = Term(op, WHOLE if whole and (op != "pow" or _is_natural(args[1])) else kind, args)
+    if kind is WORD and _least_length(term) > limits.WORD_LETTERS:
+        raise Mistyped(f"the word is longer than the limit of {limits.WORD_LETTERS:,} letters")
+    value = constant_value(term) if kind in NUMERIC else None
     literal = op in ("neg", "div") and all(arg.op == "const" for arg in args)
     return constant(value) if literal and value is not None else term
 
 
-def _word(op: str, *args: Term) -> Term:
-    term = Term(op, WORD, args)
-    if _least_length(term) > limits.WORD_LETTERS:
-        raise Mistyped(f"the word is longer than the limit of {limits.WORD_LETTERS:,} letters")
-    return term
-
-
 def negate(operand: Term) -> Term:
     if operand.kind in ARRAYS:
-        return Term("neg", operand.kind, (operand,))
-    return _number("neg", coerce(operand, NUMBER, "what follows a sign"))
+        return _made("neg", operand.kind, operand)
+    return _made("neg", NUMBER, coerce(operand, NUMBER, "what follows a sign"))
+
+
+def _fits(term: Term, kind: Kind) -> bool:
+    return term.kind is kind or (term.kind in NUMERIC and kind in NUMERIC)
 
 
 def binary(symbol: str, left: Term, right: Term) -> Term:
-    """The meaning of `left symbol right`."""
+    """The meaning of `left symbol right`. A number may stand on either side of *."""
     if symbol == "**":
-        return _power(left, right)
-    kinds = left.kind, right.kind
-    op = {"+": "add", "-": "sub", "*": "mul", "/": "div", "@": "matmul"}[symbol]
-    if left.kind in NUMERIC and right.kind in NUMERIC and symbol != "@":
-        return _number(op, left, right)
-    if symbol in "+-" and left.kind is right.kind and left.kind in ARRAYS:
-        return Term(op, left.kind, (left, right))
-    if symbol == "+" and kinds == (WORD, WORD):
-        return _word("cat", left, right)
-    if symbol in "*@" and left.kind is MATRIX and right.kind in ARRAYS:
-        return Term("matmul", right.kind, (left, right))
-    if symbol == "/" and left.kind in ARRAYS and right.kind in NUMERIC:
-        return Term("div", left.kind, (left, right))
+        right = _exponent(right)
+    orders = [(left, right)]
     if symbol == "*" and (left.kind in NUMERIC or right.kind in NUMERIC):
-        factor, other = (left, right) if left.kind in NUMERIC else (right, left)
-        if other.kind in ARRAYS:
-            return Term("scale", other.kind, (factor, other))
-        if other.kind is WORD:
-            return _word("repeat", other, coerce(factor, WHOLE, "the number of repeats"))
+        orders.append((right, left))
+    records = (record for record in OPERATIONS.values() if symbol in record.symbols)
+    meanings = [(record.name, kinds) for record in records for kinds in record.signatures]
+    for (x, y), (op, (first, second, result)) in product(orders, meanings):
+        if _fits(x, first) and _fits(y, second):
+            role = "the number of repeats" if op == "repeat" else f"an operand of {symbol}"
+            return _made(op, result, coerce(x, first, role), coerce(y, second, role))
+    kinds = {left.kind, right.kind}
     cause = f"{symbol} does not apply to {left.kind.value} and {right.kind.value}"
-    if symbol in "+-" and MATRIX in kinds and (left.kind in NUMERIC or right.kind in NUMERIC):
-        cause += ": multiply the number by I"
-    if symbol == "+" and WORD in kinds and WHOLE in kinds:
-        cause += ': a word needs quotes, as in "10"'
+    for symbols, one, others, advice in _ADVICE:
+        if symbol in symbols and one in kinds and not kinds.isdisjoint(others):
+            raise Mistyped(f"{cause}: {advice}")
     raise Mistyped(cause)
 
 
-def _power(base: Term, exponent: Term) -> Term:
-    exponent = coerce(exponent, WHOLE, "an exponent", 1)
+def _exponent(term: Term) -> Term:
+    exponent = coerce(term, WHOLE, "an exponent", 1)
     huge = exponent.op != "const" and (_constant_bits(exponent) or 0) > _MOST_FOLDED_BITS
     if huge or abs(int(constant_value(exponent) or 0)) > limits.EXPONENT:
         raise Mistyped(f"the exponent is larger than the limit of {limits.EXPONENT:,}", 1)
-    if base.kind is MATRIX:
-        return Term("matpow", MATRIX, (base, exponent))
-    if base.kind is WORD:
-        raise Mistyped("a word has no powers: repeat it with *, as in u * n")
-    return _number("pow", coerce(base, NUMBER, "the base of a power", 0), exponent)
+    return exponent
 
 
-def call(name: str, args: list[Term]) -> Term:
-    kinds, result = FUNCTIONS[name]
+def _arguments(name: str, args: Sequence[Term], kinds: Sequence[Kind]) -> list[Term]:
     if len(args) != len(kinds):
         wanted = ", ".join(kind.value for kind in kinds)
         raise Mistyped(f"{name} takes {len(kinds)} argument(s), not {len(args)}: {wanted}")
-    typed = tuple(
+    return [
         coerce(arg, kind, f"this argument of {name}", position)
         for position, (arg, kind) in enumerate(zip(args, kinds, strict=True))
-    )
-    return _number(name, *typed) if name in ("abs", "min", "max") else Term(name, result, typed)
+    ]
+
+
+def call(name: str, args: Sequence[Term]) -> Term:
+    *kinds, result = OPERATIONS[name].signatures[0]
+    return _made(name, result, *_arguments(name, args, kinds))
+
+
+def domain(name: str, args: Sequence[Term]) -> Term:
+    """A finite domain."""
+    typed = _arguments(name, args, DOMAINS[name].takes[: len(args) or None])
+    if name == "range":
+        typed = [constant(0), *typed][-2:]
+        start, stop = (constant_value(end) or 0 for end in typed)
+        if stop - start > limits.LOOP_STEPS and typed[0].op == "const":
+            raise Mistyped(f"the range is longer than the limit of {limits.LOOP_STEPS:,}")
+    return Term("domain", Kind.DOMAIN, tuple(typed), name)
 
 
 def entry(array: Term, indices: list[Term]) -> Term:

@@ -7,13 +7,13 @@ from collections.abc import Set
 from dataclasses import replace
 from typing import Any
 
-from kfexact.claims.model import DOMAIN_KINDS
+from kfexact.claims.domains import DOMAINS
 from kfexact.claims.operations import FUNCTIONS
 from kfexact.claims.tables import Table
 from kfexact.claims.terms import BINDERS
 
 _FORMULAS = ("forall", "assume", "holds", "induction")
-_BUILT_IN = {*FUNCTIONS, *DOMAIN_KINDS, *BINDERS, "L", "R", "implies"}
+_BUILT_IN = {*FUNCTIONS, *DOMAINS, *BINDERS, "L", "R", "implies"}
 
 
 def avoiding(file: Table, names: Set[str]) -> Table:

@@ -3,81 +3,53 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
-from kfexact.claims.terms import BINDERS, Term
+from kfexact.claims.forms import OPERATIONS
+from kfexact.claims.layout import Layout, Level, Printer, call, chained, joined, sliced
+from kfexact.claims.terms import Term
 from kfexact.claims.text import number_text
-
-_IF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(10)
-_INFIX = {
-    "add": (" + ", _SUM), "sub": (" - ", _SUM), "cat": (" + ", _SUM),
-    "mul": ("*", _PRODUCT), "scale": ("*", _PRODUCT), "repeat": ("*", _PRODUCT),
-    "div": ("/", _PRODUCT), "matmul": (" @ ", _PRODUCT),
-}  # fmt: skip
 
 
 def show(term: Term, expand: bool = False) -> str:
     """The formula, with its abbreviations kept or, if `expand`, written out."""
-    return _show(term, expand)[0]
+    return _Text(expand).print(term)
 
 
-def _is_chain(links: tuple[Term, ...], expand: bool) -> bool:
-    plain = all(link.op == "compare" and (expand or not link.label) for link in links)
-    return plain and all(first.args[1] is second.args[0] for first, second in pairwise(links))
+class _Text(Printer):
+    def __init__(self, expand: bool) -> None:
+        self._expand = expand
 
+    def layout(self, term: Term) -> tuple[Layout, Sequence[Term]]:
+        args = term.args
+        if term.label and not self._expand:
+            return call(term.label[0], len(term.label[1])), term.label[1]
+        if term.op == "domain":
+            widened = term.value == "words" and args
+            return Layout("words | prefixes(#1)") if widened else call(term.value, len(args)), args
+        if sides := term.equivalents():
+            return chained(["=="]), sides
+        if term.op == "and" and self._is_chain(args):
+            sides = (args[0].args[0], *(link.args[1] for link in args))
+            return chained([link.value for link in args]), sides
+        layout = OPERATIONS[term.op].text
+        if term.op == "const":
+            text = self.value(term)
+            level = Level.PRODUCT if "/" in text else Level.SIGN if text[0] == "-" else Level.ATOM
+            layout = layout._replace(level=level)
+        if term.op == "slice":
+            layout = sliced(layout, term)
+        return joined(layout, len(args)) if term.op in ("and", "or") else layout, args
 
-def _show(term: Term, expand: bool) -> tuple[str, int]:
-    def part(arg: Term, level: int = _IF) -> str:
-        text, own = _show(arg, expand)
-        return text if own >= level else f"({text})"
+    def _is_chain(self, links: Sequence[Term]) -> bool:
+        plain = all(link.op == "compare" and (self._expand or not link.label) for link in links)
+        return plain and all(first.args[1] is second.args[0] for first, second in pairwise(links))
 
-    def call(name: str, args: tuple[Term, ...]) -> tuple[str, int]:
-        return (f"{name}({', '.join(map(part, args))})" if args else name), _ATOM
-
-    op, args, value = term.op, term.args, term.value
-    if term.label and not expand:
-        return call(*term.label)
-    if op in _INFIX:
-        symbol, level = _INFIX[op]
-        return part(args[0], level) + symbol + part(args[1], level + 1), level
-    if op in BINDERS:
-        return f"{op}({part(args[1])} for {value} in {part(args[0])})", _ATOM
-    match op:
-        case "const" if re.fullmatch("1/10{6,}", text := number_text(value)):
-            return f"1e-{len(text) - 3}", _ATOM
-        case "const":
-            level = _PRODUCT if value.denominator > 1 else _SIGN if value < 0 else _ATOM
-            return number_text(value), level
-        case "word":
-            return f'"{value}"', _ATOM
-        case "var" | "param" | "truth":
-            return str(value), _ATOM
-        case "neg":
-            return "-" + part(args[0], _SIGN), _SIGN
-        case "pow" | "matpow":
-            return f"{part(args[0], _ATOM)}**{part(args[1], _SIGN)}", _POWER
-        case "entry":
-            return f"{part(args[0], _ATOM)}[{','.join(map(str, value))}]", _ATOM
-        case "slice":
-            start = "" if args[1].op == "const" and args[1].value == 0 else part(args[1])
-            stop = "" if args[2].op == "len" and args[2].args[0] == args[0] else part(args[2])
-            return f"{part(args[0], _ATOM)}[{start}:{stop}]", _ATOM
-        case "compare":
-            return f"{part(args[0], _SUM)} {value} {part(args[1], _SUM)}", _COMPARE
-        case "or" if term.equivalents():
-            return " == ".join(part(side, _SUM) for side in term.equivalents()), _COMPARE
-        case "and" if _is_chain(args, expand):
-            links = (f" {link.value} {part(link.args[1], _SUM)}" for link in args)
-            return part(args[0].args[0], _SUM) + "".join(links), _COMPARE
-        case "and" | "or":
-            level = _AND if op == "and" else _OR
-            return f" {op} ".join(part(arg, level + 1) for arg in args), level
-        case "not":
-            return "not " + part(args[0], _NOT), _NOT
-        case "if":
-            return f"{part(args[1], _OR)} if {part(args[0], _OR)} else {part(args[2])}", _IF
-        case "domain" if value == "words" and args:
-            return f"words | prefixes({part(args[0])})", _ATOM
-        case "domain":
-            return call(value, args)
-    return call(op, args)
+    def value(self, term: Term) -> str:
+        if term.op == "const":
+            text = number_text(term.value)
+            return f"1e-{len(text) - 3}" if re.fullmatch("1/10{6,}", text) else text
+        if term.op == "entry":
+            return ",".join(map(str, term.value))
+        return f'"{term.value}"' if term.op == "word" else str(term.value)

@@ -1,25 +1,17 @@
 """The typed tree. Every evaluator, the kernel and the typesetter read this and nothing else.
 
+`op` names a record of `forms`, or is "domain". These also have a `value`:
+
 | op | args | value |
 |---|---|---|
 | const, word, truth | | a Fraction, a str, a bool |
 | var, param | | the name |
-| F G K I, inf | | |
-| add sub neg | numbers, matrices or vectors | |
-| mul, pow, floor, abs, sqrt, min, max | numbers; the exponent is whole | |
-| div | number, matrix or vector; number | |
-| scale | number; matrix or vector | |
-| matmul, matpow | matrix; matrix or vector, or whole exponent | |
-| mat, vec, tr, det, inv, M, S, phi, fix | as written | |
 | entry | matrix or vector | (i, j) or (i,), from 1 |
-| cat, repeat, slice | (u, v); (u, n); (u, start, stop) | |
-| rev len count subst letter left right christoffel is_christoffel closure | as written | |
-| threshold itinerary index discounted | as written | |
 | compare | two of one kind; chains are split by `and` | < <= == != >= > |
-| and, or, not, if | `if` is (condition, then, else) | |
 | all, any, sum | domain, body | the bound name |
-| domain | (u) for prefixes; (i, j) for range; for `words`, words whose prefixes a run adds | name |
+| domain | its arguments; for `words`, a word whose prefixes a run adds | a name of `domains` |
 
+The arguments of `if` are the condition and the two branches.
 `and`, `or`, `if`, `all` and `any` read from left to right and stop as soon as they know the answer.
 Every other operation is undefined when an argument is.
 """

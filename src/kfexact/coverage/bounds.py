@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from kfexact import words
 from kfexact.claims import limits
+from kfexact.claims.domains import DOMAINS
 from kfexact.errors import InputError
 
-TREE_DOMAINS = ("christoffel", "central", "palindromes")
 _CEILINGS = {
     "depth": 32,
     "symbolic_depth": 32,
@@ -73,10 +73,15 @@ class WordSet:
     depth: int
     length: int
 
+    @property
+    def on_tree(self) -> bool:
+        return "depth" in DOMAINS[self.domain].bounds
+
+    def member_at(self, node: words.Node) -> str:
+        return node.word if DOMAINS[self.domain].frame == "{}" else node.central
+
     def in_tree(self, word: str) -> bool:
-        if self.domain not in TREE_DOMAINS:
-            return False
-        node = words.locate(word if self.domain == "christoffel" else f"0{word}1")
+        node = words.locate(DOMAINS[self.domain].frame.format(word)) if self.on_tree else None
         return node is not None and node.depth <= self.depth
 
     def listed(self, first: int = 0, step: int = 1) -> Iterable[str]:
@@ -90,7 +95,7 @@ class WordSet:
         return (2 << self.length) - 1 if self.domain == "words" else len(list(self.listed()))
 
     def size(self) -> int:
-        return self.listed_size() + ((2 << self.depth) - 1) * (self.domain in TREE_DOMAINS)
+        return self.listed_size() + ((2 << self.depth) - 1) * self.on_tree
 
     def __contains__(self, word: str) -> bool:
         if self.domain == "words":
@@ -98,14 +103,7 @@ class WordSet:
         return self.in_tree(word) or word in self.listed()
 
     def describe(self) -> str:
-        tree = f"to depth {self.depth}"
-        return {
-            "christoffel": f"{self.size():,} Christoffel words {tree}",
-            "central": f"{self.size():,} central words {tree}",
-            "palindromes": f"{self.size():,} palindromes (central {tree}, all to length "
-            f"{self.length})",
-            "words": f"{self.size():,} words to length {self.length}",
-        }[self.domain]
+        return f"{self.size():,} {DOMAINS[self.domain].wording.format(**asdict(self))}"
 
 
 @lru_cache(maxsize=64)
@@ -116,6 +114,6 @@ def _outside_tree(within: WordSet) -> tuple[str, ...]:
 @lru_cache(maxsize=16)
 def members(within: WordSet) -> tuple[str, ...]:
     """All members, shortest first. For inner loops, whose sets are small."""
-    nodes = words.depth_first(within.depth) if within.domain in TREE_DOMAINS else ()
-    tree = (node.word if within.domain == "christoffel" else node.central for node in nodes)
+    nodes = words.depth_first(within.depth) if within.on_tree else ()
+    tree = map(within.member_at, nodes)
     return tuple(sorted((*within.listed(), *tree), key=lambda word: (len(word), word)))

@@ -10,15 +10,16 @@ from typing import Any
 
 from gmpy2 import mpq, mpz
 
-from kfexact import words
-from kfexact.algebra import numbers
 from kfexact.algebra.numbers import INFINITY, Extended
+from kfexact.claims.forms import consists_of
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim, Variable
+from kfexact.claims.records import Trait
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
 from kfexact.coverage.samples import point_complexity
 from kfexact.errors import InputError, KfexactError, Undefined
+from kfexact.evaluation.domains import BELONGS
 from kfexact.evaluation.plain import Model, Scope, Values
 
 UNMET, HOLDS, REFUTED, UNDEFINED = "unmet", "holds", "refuted", "undefined"
@@ -107,27 +108,14 @@ def _names(claim: Claim) -> list[str]:
 
 
 def _belongs(value: Any, variable: Variable, scope: Scope) -> bool:
-    domain = variable.domain.value
     if variable.kind is Kind.WHOLE and (isinstance(value, Extended) or value.denominator != 1):
         return False
-    if domain in ("prefixes", "range"):
-        try:
-            ends = [scope.evaluate(arg) for arg in variable.domain.args]
-            if domain == "prefixes":
-                return bool(ends[0].startswith(value))
-            return bool(numbers.whole(ends[0]) <= value < numbers.whole(ends[1]))
-        except Undefined:
-            return False
-    match domain:
-        case "christoffel":
-            return words.is_christoffel(value)
-        case "central":
-            return words.is_christoffel(f"0{value}1")
-        case "palindromes":
-            return bool(value == value[::-1])
-        case "naturals":
-            return bool(value >= 0)
-    return True
+    if not variable.record.takes:
+        return BELONGS[variable.record.name](value)
+    try:
+        return value in scope.members(variable.domain)
+    except Undefined:
+        return False
 
 
 def _read_value(text: Any, kind: Kind | None, claim: Claim, place: str) -> Any:
@@ -140,9 +128,8 @@ def _read_value(text: Any, kind: Kind | None, claim: Claim, place: str) -> Any:
     if ratio := re.fullmatch("(-?[0-9]+)(?:/([1-9][0-9]*))?", text):
         return mpq(mpz(ratio[1]), mpz(ratio[2] or 1))
     term = Reader().read(text, place, Kind.NUMBER)
-    allowed = ("const", "add", "sub", "neg", "mul", "div", *["sqrt"] * (kind is Kind.NUMBER))
     try:
-        if all(part.op in allowed for part in term.walk()):
+        if consists_of(term, Trait.ARITHMETIC, *["sqrt"] * (kind is Kind.NUMBER)):
             value = Scope(Model(claim.family, {})).evaluate(term)
             if value is not INFINITY:
                 return value

@@ -14,12 +14,11 @@ from gmpy2 import mpq
 from kfexact.claims.model import Claim, Variable
 from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
-from kfexact.coverage.bounds import TREE_DOMAINS, Bounds, WordSet, members
+from kfexact.coverage.bounds import Bounds, WordSet, members
 from kfexact.coverage.samples import Sampler
 from kfexact.errors import Undefined
 from kfexact.evaluation.plain import Scope, Values
 
-_OPEN_DOMAINS = (*TREE_DOMAINS, "words")
 # Word variables after the first may bring the number of word tuples up to the first figure, or
 # to the second figure times the number of first words.
 _BUDGETS = {"exact": (2**15, 16), "symbolic": (2**11, 4)}
@@ -68,9 +67,8 @@ class Extent:
         if self.domain == "reals":
             sampled = "samples, at and around its linear boundaries"
             return f"{self.name}: {sampled if mode == 'exact' else 'every real'}"
-        if self.domain == "prefixes":
-            return f"{self.name}: every prefix of {show(domain.args[0])}"
-        return f"{self.name}: all of {show(domain)}"
+        wording = self.variable.record.wording
+        return f"{self.name}: {wording.format(domain=show(domain), argument=show(domain.args[0]))}"
 
 
 @dataclass(frozen=True)
@@ -87,7 +85,7 @@ class Plan:
     def of(cls, claim: Claim, bounds: Bounds, mode: str = "exact") -> Plan:
         own = depth, length, max_n = bounds.under(claim.bounds).of_mode(mode)
         ordered = _loop_order(claim.variables)
-        open_ones = [v for v in ordered if v.domain.value in _OPEN_DOMAINS]
+        open_ones = [v for v in ordered if _is_open(v)]
         sets = {v.name: WordSet(v.domain.value, depth, length) for v in open_ones}
         fitted = _tighten(sets, *_BUDGETS[mode])
         extents = []
@@ -98,11 +96,9 @@ class Plan:
             within = fitted.get(name)
             extents.append(Extent(variable, max_n, within, within != sets.get(name), sampler))
         led = bool(extents and extents[0].words and not extents[0].variable.domain.args)
-        used = {v.domain.value for v in ordered}
-        matters = (used & {*TREE_DOMAINS}, used & {"palindromes", "words"}, used & {"naturals"})
-        capped = any(
-            m and x != y for m, x, y in zip(matters, own, bounds.of_mode(mode), strict=True)
-        )
+        used = {bound for variable in ordered for bound in variable.record.bounds}
+        asked = zip(("depth", "length", "max_n"), own, bounds.of_mode(mode), strict=True)
+        capped = any(name in used and x != y for name, x, y in asked)
         return cls(claim, mode, extents[0] if led else None, tuple(extents[led:]), capped)
 
     @cached_property
@@ -150,9 +146,14 @@ class Plan:
         return "; ".join(parts + ["within the claim's own bounds"] * self.capped)
 
 
+def _is_open(variable: Variable) -> bool:
+    """Whether the variable runs over words without end."""
+    return variable.kind is Kind.WORD and not variable.record.takes
+
+
 def _loop_order(variables: tuple[Variable, ...]) -> list[Variable]:
     """The first free word variable; the other discrete ones; the reals and what depends on them."""
-    lead = [v for v in variables if v.domain.value in _OPEN_DOMAINS and not v.domain.args][:1]
+    lead = [v for v in variables if _is_open(v) and not v.domain.args][:1]
     late: set[str] = set()
     for variable in variables:
         if variable.domain.value == "reals" or variable.domain.free & late:

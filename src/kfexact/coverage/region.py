@@ -16,8 +16,10 @@ from typing import Any, TypeVar
 from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Number, Signs
 from kfexact.algebra.polynomials import Field, Polynomial
 from kfexact.claims.boundaries import Boundary, sides, solving_order
+from kfexact.claims.forms import consists_of
 from kfexact.claims.model import Family
 from kfexact.claims.operations import binary
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import TRUE, Kind, Term, constant
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope, Values
@@ -91,8 +93,7 @@ class Chart:
 @lru_cache(maxsize=512)
 def chart_for(family: Family, hypothesis: Term = TRUE, reals: tuple[str, ...] = ()) -> Chart:
     conjuncts = hypothesis.conjuncts()
-    rational = ("const", "param", "add", "sub", "neg", "mul", "div", "pow", "compare")
-    fixed = [c for c in conjuncts if all(part.op in rational for part in c.walk())]
+    fixed = [c for c in conjuncts if consists_of(c, Trait.ARITHMETIC, "param", "compare")]
     fixed += family.assume.conjuncts()
 
     def axes(atoms: Sequence[Term], names: Sequence[str]) -> tuple[Axis, ...]:

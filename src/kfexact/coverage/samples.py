@@ -14,7 +14,7 @@ from kfexact.algebra import numbers
 from kfexact.algebra.numbers import INFINITY, Extended, Number, related
 from kfexact.algebra.surds import Surd, bracket
 from kfexact.claims.boundaries import Boundary, boundary
-from kfexact.claims.terms import Kind, Term
+from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.errors import Undefined
 from kfexact.evaluation.plain import Scope
 
@@ -35,7 +35,7 @@ class Sampler:
         """The boundaries come from every comparison; the hypothesis's conjuncts also confine."""
         forced = [b for atom in hypothesis.conjuncts() if (b := boundary(atom, name, later))]
         atoms = [atom for term in (hypothesis, *others) for atom in term.walk()]
-        bound = {atom.value for atom in atoms if atom.op in ("all", "any", "sum")}
+        bound = {atom.value for atom in atoms if atom.op in BINDERS}
         # Where two boundaries of a later real cross, this one has a boundary too.
         for position, other in reversed(list(enumerate(later))):
             beyond = {*later[position + 1 :], *bound}

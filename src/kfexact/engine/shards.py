@@ -9,7 +9,7 @@ from math import inf
 
 from kfexact import words
 from kfexact.claims.model import Point
-from kfexact.coverage.bounds import TREE_DOMAINS, WordSet
+from kfexact.coverage.bounds import WordSet
 from kfexact.coverage.plans import Plan
 
 Span = tuple[str, int]
@@ -67,7 +67,7 @@ def _batch_keys(work: Work) -> Iterator[tuple[str, Hashable]]:
     if within is None or work.most_letters < inf:
         yield "alone", (plan.mode, plan.claim.id)
         return
-    if within.domain in TREE_DOMAINS:
+    if within.on_tree:
         yield "tree", (setting, within.depth)
     if within.listed_size():
         yield "list", (setting, within)

@@ -14,7 +14,9 @@ from gmpy2 import mpq
 
 from kfexact.algebra import numbers
 from kfexact.algebra.polynomials import value_at
+from kfexact.claims.forms import having
 from kfexact.claims.model import Claim, Family
+from kfexact.claims.records import Trait
 from kfexact.compiler.filters import Filter
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
 from kfexact.coverage.parameters import ParameterField
@@ -23,7 +25,7 @@ from kfexact.coverage.region import Chart, Condition, Region, chart_for
 from kfexact.engine.judges import Judge
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided, Undefined
-from kfexact.evaluation.plain import BANDIT_OPS, Model, Scope, Values
+from kfexact.evaluation.plain import Model, Scope, Values
 from kfexact.evaluation.products import FastModel
 
 _PROBES = (mpq(0), mpq(1), mpq(-1), mpq(1, 64), mpq(64), mpq(-64), mpq(10**9))
@@ -35,10 +37,8 @@ def obstacle(plan: Plan) -> str:
     claim = plan.claim
     if not claim.symbolic:
         return "the claim leaves this mode out"
-    terms = [claim.assume, claim.holds, *(variable.domain for variable in claim.variables)]
-    for op in BANDIT_OPS:
-        if any(part.op == op for term in terms for part in term.walk()):
-            return f"{op} needs definite parameters"
+    if definite := having(Trait.DEFINITE, *claim.terms):
+        return f"{definite[0]} needs definite parameters"
     if any(extent.variable.domain.free & set(plan.reals) for extent in plan.inner):
         return "a domain depends on a real variable"
     return ""

@@ -7,11 +7,13 @@ from functools import cached_property
 
 from kfexact import words
 from kfexact.algebra.numbers import Extended
+from kfexact.claims.forms import having
+from kfexact.claims.records import Trait
 from kfexact.claims.show import show
 from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.coverage.cases import FAILURES, Case
 from kfexact.errors import InternalError, KfexactError, Undefined
-from kfexact.evaluation.plain import BANDIT_OPS, Scope
+from kfexact.evaluation.plain import Scope
 from kfexact.evaluation.products import FastModel
 from kfexact.notation.values import Value
 
@@ -40,9 +42,8 @@ class Witness:
     @cached_property
     def _node(self) -> words.Node | None:
         for variable in self._case.claim.variables:
-            domain, word = variable.domain.value, self.values[variable.name]
-            if domain in ("christoffel", "words", "central", "palindromes"):
-                return words.locate(word if domain in ("christoffel", "words") else f"0{word}1")
+            if variable.kind is Kind.WORD and variable.record.bounds:
+                return words.locate(variable.record.frame.format(self.values[variable.name]))
         return None
 
     @property
@@ -127,7 +128,7 @@ def _residual(case: Case, term: Term, scope: Scope) -> Value | None:
 
     left, right = (term.args[0] if term.op == "not" else term).args
     parts = list(term.walk())
-    if left.kind is Kind.WORD or any(part.op in (*BANDIT_OPS, "fix", "sqrt") for part in parts):
+    if left.kind is Kind.WORD or having(Trait.DEFINITE | Trait.IRRATIONAL, term):
         return None
     reals = [v.name for v in case.claim.variables if v.kind is Kind.NUMBER]
     point = {**case.parameters, **{name: case.values[name] for name in reals}}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -11,14 +12,14 @@ from gmpy2 import mpq
 from kfexact import words
 from kfexact.algebra import numbers
 from kfexact.algebra.enclosures import Enclosure
-from kfexact.algebra.matrices import Array, Matrix, Vector
-from kfexact.algebra.numbers import ZERO, Number, related, whole
+from kfexact.algebra.matrices import IDENTITY, Array, Matrix, Vector
+from kfexact.algebra.numbers import INFINITY, ZERO, Number, related, whole
 from kfexact.algebra.surds import square_root
 from kfexact.claims import limits
 from kfexact.errors import Undecided, Undefined
 
 
-def compare(left: Any, relation: str, right: Any) -> bool:
+def compare(relation: str, left: Any, right: Any) -> bool:
     """Arrays compare entry by entry; two of them are unequal if any entries differ."""
     if isinstance(left, str):
         return bool(left == right) == (relation == "==")
@@ -90,6 +91,12 @@ def _closure(directive: str) -> str:
     return words.iterated_closure(directive)
 
 
+def _of_bandit(name: str, model: Any, *operands: Any) -> Any:
+    from kfexact.evaluation import bandits  # it loads FLINT
+
+    return getattr(bandits, name)(model.F, model.G, *operands)
+
+
 STRICT: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "sub": operator.sub,
@@ -124,4 +131,18 @@ STRICT: dict[str, Callable[..., Any]] = {
     "is_christoffel": words.is_christoffel,
     "closure": _closure,
     "not": operator.not_,
+    "I": lambda: IDENTITY,
+    "inf": lambda: INFINITY,
 }
+IN_MODEL: dict[str, Callable[..., Any]] = {
+    **{name: operator.attrgetter(name) for name in "FGK"},
+    "M": lambda model, word: model.M(word),
+    "S": lambda model, word: model.S(word),
+    "phi": lambda model, word, x: model.M(word).apply(x),
+    "fix": lambda model, word: model.M(word).fixed_point(),
+    **{
+        name: partial(_of_bandit, name)
+        for name in ("threshold", "itinerary", "index", "discounted")
+    },
+}
+"""The operations that read the family. Each takes the model, and then its operands."""

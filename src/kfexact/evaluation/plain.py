@@ -6,26 +6,22 @@ every faster path equal to it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from gmpy2 import mpq
-
-from kfexact import words
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import IDENTITY, ZERO_MATRIX, Matrix, Vector
-from kfexact.algebra.numbers import INFINITY, ZERO, Number
-from kfexact.claims import limits
+from kfexact.algebra.numbers import ZERO, Number
 from kfexact.claims.model import Family, Point
-from kfexact.claims.terms import Kind, Term
-from kfexact.errors import Undecided, Undefined
-from kfexact.evaluation.operations import STRICT, compare
+from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.errors import Undefined
+from kfexact.evaluation.domains import MEMBERS
+from kfexact.evaluation.operations import IN_MODEL, STRICT, compare
 
 Values = dict[str, Any]
 """Parameters or variables, by name."""
 
-BANDIT_OPS = ("threshold", "itinerary", "index", "discounted")
 _EMPTY_SUMS = {Kind.MATRIX: ZERO_MATRIX, Kind.VECTOR: Vector(ZERO, ZERO)}
 
 
@@ -118,55 +114,35 @@ class Scope:
         return value
 
     def members(self, domain: Term) -> Iterable[Any]:
-        """The members of prefixes(u) or range(i, j)."""
-        args = [self.evaluate(arg) for arg in domain.args]
-        if domain.value != "range":
-            return words.prefixes(args[0])
-        start, stop = map(numbers.whole, args)
-        if stop - start > limits.LOOP_STEPS:
-            raise Undecided(f"a range passes the limit of {limits.LOOP_STEPS:,} steps")
-        return map(mpq, range(start, stop))
+        """The members of a finite domain, or the prefixes that widen `words`."""
+        name = "prefixes" if domain.value == "words" else domain.value
+        return MEMBERS[name](*map(self.evaluate, domain.args))
 
     def _compute(self, term: Term) -> Any:
-        op, args, model, evaluate = term.op, term.args, self.model, self.evaluate
-        if op in STRICT:
-            return STRICT[op](*map(evaluate, args))
-        match op:
-            case "compare":
-                return compare(evaluate(args[0]), term.value, evaluate(args[1]))
-            case "entry":
-                return evaluate(args[0]).entry(*term.value)
-            case "M":
-                return model.M(evaluate(args[0]))
-            case "S":
-                return model.S(evaluate(args[0]))
-            case "phi":
-                return model.M(evaluate(args[0])).apply(evaluate(args[1]))
-            case "fix":
-                return model.M(evaluate(args[0])).fixed_point()
-            case "and":
-                return all(map(evaluate, args))
-            case "or":
-                return any(map(evaluate, args))
-            case "if":
-                return evaluate(args[1] if evaluate(args[0]) else args[2])
-            case "all" | "any" | "sum":
-                values = (self.bind(term.value, m).evaluate(args[1]) for m in self.members(args[0]))
-                if op == "sum":
-                    return sum(values, _EMPTY_SUMS.get(term.kind, ZERO))
-                return all(values) if op == "all" else any(values)
-            case "const":
-                return numbers.rational(term.value)
-            case "word" | "truth":
-                return term.value
-            case "param":
-                return model.parameters[term.value]
-            case "F" | "G" | "K":
-                return getattr(model, op)
-            case "I":
-                return IDENTITY
-            case "inf":
-                return INFINITY
-        from kfexact.evaluation import bandits
+        if term.op in _SPECIAL:
+            return _SPECIAL[term.op](self, term)
+        operands = [self.evaluate(arg) for arg in term.args]
+        if term.op in IN_MODEL:
+            return IN_MODEL[term.op](self.model, *operands)
+        return STRICT[term.op](*operands)
 
-        return getattr(bandits, op)(model.F, model.G, *map(evaluate, args))
+    def _each(self, term: Term) -> Iterator[Any]:
+        """The operands, or the body at each member: one by one, so that reading can stop."""
+        if term.op not in BINDERS:
+            return map(self.evaluate, term.args)
+        domain, body = term.args
+        return (self.bind(term.value, member).evaluate(body) for member in self.members(domain))
+
+
+_SPECIAL: dict[str, Callable[[Scope, Term], Any]] = {
+    "const": lambda scope, term: numbers.rational(term.value),
+    **dict.fromkeys(("word", "truth"), lambda scope, term: term.value),
+    "param": lambda scope, term: scope.model.parameters[term.value],
+    "entry": lambda scope, term: scope.evaluate(term.args[0]).entry(*term.value),
+    "compare": lambda scope, term: compare(term.value, *scope._each(term)),
+    **dict.fromkeys(("and", "all"), lambda scope, term: all(scope._each(term))),
+    **dict.fromkeys(("or", "any"), lambda scope, term: any(scope._each(term))),
+    "sum": lambda scope, term: sum(scope._each(term), _EMPTY_SUMS.get(term.kind, ZERO)),
+    "if": lambda scope, term: scope.evaluate(term.args[1 if scope.evaluate(term.args[0]) else 2]),
+}
+"""The operations that have a value of their own, or that may leave an operand unread."""

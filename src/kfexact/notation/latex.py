@@ -3,59 +3,28 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
+from kfexact.claims.domains import DOMAINS
+from kfexact.claims.forms import OPERATIONS
 from kfexact.claims.formula import Reader
+from kfexact.claims.layout import Layout, Level, Printer, call, joined, sliced
 from kfexact.claims.model import Variable
 from kfexact.claims.show import show
-from kfexact.claims.terms import BINDERS, Term
+from kfexact.claims.terms import Term, constant
 from kfexact.claims.text import number_text, shorten
 from kfexact.errors import InputError
 
-_IFF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(9)
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
-_GREEK = {
-    name: f"\\{name}"
-    for name in (
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "Delta",
-        "mu",
-        "nu",
-        "pi",
-        "rho",
-        "sigma",
-        "psi",
-    )
-} | {"lam": r"\lambda", "eps": r"\varepsilon"}
-# Each pattern is filled with the arguments, which need no brackets of their own there.
-_PATTERNS = {
-    "div": r"\frac{#1}{#2}",
-    "floor": r"\left\lfloor #1\right\rfloor",
-    "abs": r"\left|#1\right|",
-    "len": r"\left|#1\right|",
-    "count": r"{\left|#1\right|}_{#2}",
-    "sqrt": r"\sqrt{#1}",
-    "mat": r"\begin{pmatrix}#1 & #2 \\ #3 & #4\end{pmatrix}",
-    "vec": r"\begin{pmatrix}#1 \\ #2\end{pmatrix}",
-    "phi": r"\phi_{#1}(#2)",
-    "fix": r"y_{#1}",
-    "rev": r"\widetilde{#1}",
-    "M": "M(#1)",
-    "S": "S(#1)",
-    "index": r"\lambda(#1;#2)",
-    "if": r"\begin{cases}#2 & \text{if }#1 \\ #3 & \text{otherwise}\end{cases}",
-    "inf": r"\infty",
-    "L": "L_{#1}(#2)",
-    "R": "R_{#1}(#2)",
+_LETTERS = "alpha beta gamma delta Delta mu nu pi rho sigma psi"
+_GREEK = {name: f"\\{name}" for name in _LETTERS.split()} | {
+    "lam": r"\lambda",
+    "eps": r"\varepsilon",
 }
-_INFIX = {
-    "add": (" + ", _SUM), "sub": (" - ", _SUM), "cat": (r"\,", _PRODUCT),
-    "mul": (r"\,", _PRODUCT), "scale": (r"\,", _PRODUCT), "matmul": (r"\,", _PRODUCT),
-}  # fmt: skip
-_DOMAINS = {"naturals": r"\mathbb{N}", "reals": r"\mathbb{R}"}
+_IMPLIES = Layout(r"#1 \;\Rightarrow\; #2", Level.ANY, (Level.OR, Level.OR))
+_IFF = Layout(r"#1 \;\Leftrightarrow\; #2", Level.ANY, (Level.OR, Level.OR))
 _LONGEST_READ = 3_000
 
 
@@ -105,88 +74,71 @@ def variable_latex(variable: Variable) -> str:
     return rf"{name_latex(variable.name)} \in {latex(variable.domain)}"
 
 
-def latex(term: Term) -> str:
-    return _latex(term)[0]
-
-
-def _part(term: Term, level: int) -> str:
-    text, own = _latex(term)
-    tall = any(mark in text for mark in (r"\frac", r"\begin", r"\sum"))
-    return text if own >= level else rf"\left({text}\right)" if tall else f"({text})"
-
-
-def _call(name: str, args: tuple[Term, ...], own: bool) -> tuple[str, int]:
-    if name in _PATTERNS and not own:
-        return re.sub(r"#(\d)", lambda slot: latex(args[int(slot[1]) - 1]), _PATTERNS[name]), _ATOM
-    operator = r"\operatorname{" + name.replace("_", r"\_") + "}"
-    head = name_latex(name) if own or not args else operator
-    return head + (f"({', '.join(map(latex, args))})" if args else ""), _ATOM
-
-
-def _latex(term: Term) -> tuple[str, int]:
-    op, args, value = term.op, term.args, term.value
-    if term.label and term.label[0] == "implies":
-        given, then = (_part(arg, _OR) for arg in term.label[1])
-        return rf"{given} \;\Rightarrow\; {then}", _IFF
-    if term.label:
-        return _call(*term.label, own=term.label[0] not in ("L", "R") or len(term.label[1]) != 2)
-    if op in _INFIX:
-        symbol, level = _INFIX[op]
-        left, right = _part(args[0], level), _part(args[1], level + (op == "sub"))
-        dot = level == _PRODUCT and re.match(r"\d|\\frac", right) and op != "cat"
-        return left + (r" \cdot " if dot else symbol) + right, level
-    if op in BINDERS:
-        over = rf"{name_latex(value)} \in {latex(args[0])}"
-        if op == "sum":
-            return rf"\sum_{{{over}}} {_part(args[1], _PRODUCT)}", _SUM
-        return ("\\forall " if op == "all" else "\\exists ") + rf"{over}:\; {latex(args[1])}", _IFF
-    match op:
-        case "const" if tiny := re.fullmatch(r"1e(-\d+)", show(term)):
-            return f"10^{{{tiny[1]}}}", _POWER
-        case "const":
-            return value_latex(number_text(value)), _SUM if value < 0 else _ATOM - (
-                value.denominator > 1
-            )
-        case "word":
-            return word_latex(value), _ATOM if len(value) <= 1 else _PRODUCT
-        case "var" | "param":
-            return name_latex(value), _ATOM
-        case "truth":
-            return value_latex(value), _ATOM
-        case "neg":
-            return "-" + _part(args[0], _PRODUCT), _SUM
-        case "div":
-            return _call(op, args, False)[0], _POWER
-        case "pow" | "matpow" | "repeat" | "inv":
-            return f"{{{_part(args[0], _ATOM)}}}^{{{latex(args[1]) if args[1:] else -1}}}", _POWER
-        case "entry":
-            return f"{{[{latex(args[0])}]}}_{{{''.join(map(str, value))}}}", _ATOM
-        case "letter":
-            return f"{{{_part(args[0], _ATOM)}}}_{{{latex(args[1])}}}", _POWER
-        case "slice":
-            start = "" if args[1].op == "const" and not args[1].value else latex(args[1])
-            stop = "" if args[2].op == "len" and args[2].args[0] == args[0] else latex(args[2])
-            return f"{_part(args[0], _ATOM)}[{start}:{stop}]", _ATOM
-        case "compare":
-            return f"{_part(args[0], _SUM)} {_RELATIONS[value]} {_part(args[1], _SUM)}", _COMPARE
-        case "and":
+class _Typesetter(Printer):
+    def layout(self, term: Term) -> tuple[Layout, Sequence[Term]]:
+        if term.label:
+            return _named(*term.label), term.label[1]
+        if term.op == "domain":
+            widened = term.value == "words" and term.args
+            prefixes = Layout(r"\text{words} \cup " + DOMAINS["prefixes"].latex.pattern)
+            return prefixes if widened else DOMAINS[term.value].latex, term.args
+        if sides := term.equivalents():
+            return _IFF, sides
+        layout = OPERATIONS[term.op].latex
+        if term.op == "and":
             lines = conjunct_lines(term)
-            return r" \;\wedge\; ".join(lines), _AND if lines[1:] else _COMPARE
-        case "or" if term.equivalents():
-            return r" \;\Leftrightarrow\; ".join(_part(side, _OR) for side in args[0].args), _IFF
-        case "or":
-            return r" \;\vee\; ".join(_part(arg, _NOT) for arg in args), _OR
-        case "not":
-            return r"\neg " + _part(args[0], _ATOM), _NOT
-        case "domain" if value == "range":
-            return rf"[{latex(args[0])}, {latex(args[1])})", _ATOM
-        case "domain" if args:
-            return r"\text{words} \cup " * (value == "words") + _call("prefixes", args, False)[
-                0
-            ], _ATOM
-        case "domain":
-            return _DOMAINS.get(value, rf"\text{{{value}}}"), _ATOM
-    return _call(op, args, False)
+            whole = layout.pattern[2:-2].join(lines)
+            return Layout(whole, layout.level if lines[1:] else Level.COMPARE), ()
+        adjust = _ADJUSTED.get(term.op)
+        return adjust(layout, term) if adjust else layout, term.args
+
+    def value(self, term: Term) -> str:
+        return _VALUES.get(term.op, name_latex)(term.value)
+
+    def bracket(self, text: str) -> str:
+        tall = any(mark in text for mark in (r"\frac", r"\begin", r"\sum"))
+        return rf"\left({text}\right)" if tall else f"({text})"
+
+
+def _named(name: str, args: Sequence[Term]) -> Layout:
+    if len(args) == 2 and name in ("L", "R", "implies"):
+        return _IMPLIES if name == "implies" else Layout(name + "_{#1}(#2)")
+    return call(name_latex(name), len(args))
+
+
+def _number(value: Fraction) -> str:
+    tiny = re.fullmatch(r"1e(-\d+)", show(constant(value)))
+    return f"10^{{{tiny[1]}}}" if tiny else value_latex(number_text(value))
+
+
+def _literal(layout: Layout, term: Term) -> Layout:
+    if term.op == "word":
+        return layout._replace(level=Level.PRODUCT) if term.value[1:] else layout
+    level = Level.SUM if term.value < 0 else Level.POWER if term.value.denominator > 1 else None
+    return layout._replace(level=level or layout.level)
+
+
+def _dotted(layout: Layout, term: Term) -> Layout:
+    """A product gets a dot where its right factor starts with a digit or a fraction."""
+    right = latex(term.args[1], layout.needs[1])
+    dot = r" \cdot " if re.match(r"\d|\\frac", right) else r"\,"
+    return layout._replace(pattern=f"#1{dot}{right}")
+
+
+_VALUES: dict[str, Callable[[Any], str]] = {
+    "const": _number,
+    "word": word_latex,
+    "truth": value_latex,
+    "entry": lambda indices: "".join(map(str, indices)),
+    "compare": _RELATIONS.__getitem__,
+}
+_ADJUSTED: dict[str, Callable[[Layout, Term], Layout]] = {
+    **dict.fromkeys(("const", "word"), _literal),
+    **dict.fromkeys(("mul", "scale", "matmul"), _dotted),
+    "or": lambda layout, term: joined(layout, len(term.args)),
+    "slice": sliced,
+}
+latex = _Typesetter().print
 
 
 def conjunct_lines(term: Term, alone: bool = False) -> list[str]:
@@ -196,8 +148,8 @@ def conjunct_lines(term: Term, alone: bool = False) -> list[str]:
     for part in term.args if term.op == "and" and not term.label else [term]:
         linked = part.op == "compare" and not part.label
         if linked and previous is part.args[0]:
-            lines[-1] += f" {_RELATIONS[part.value]} {_part(part.args[1], _SUM)}"
+            lines[-1] += f" {_RELATIONS[part.value]} {latex(part.args[1], Level.SERIES)}"
         else:
-            lines.append(_part(part, _IFF if alone else _AND))
+            lines.append(latex(part, Level.ANY if alone else Level.AND))
         previous = part.args[1] if linked else None
     return lines

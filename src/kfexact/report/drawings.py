@@ -32,7 +32,7 @@ class TreeNode:
 def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
     """The claim at each node, at the run's points and the witness's; empty if it has no tree."""
     plan, witness = Plan.of(result._claim, report._bounds), result.witness
-    if witness is None or plan.lead is None:
+    if witness is None or plan.lead is None or plan.lead.words is None:
         return []
     own = {name: to_fraction(value) for name, value in witness._case.parameters.items()}
     points = own, *(point for point in report._points[result.id] if point != own)
@@ -46,7 +46,7 @@ def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
             int(_WIDTH * (position + 0.5) / 2**node.depth),
             16 + 52 * node.depth,
         )
-        word = node.word if plan.lead.domain in ("christoffel", "words") else node.central
+        word = plan.lead.words.member_at(node)
         state = "untried"
         for point in points:
             tally = scan_plainly(Work(plan, (point,)), [word])

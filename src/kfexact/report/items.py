@@ -115,7 +115,7 @@ def statement_items(claim: Claim) -> Iterator[Item]:
     for label, term in (("assume", claim.assume), ("holds", claim.holds)) if not claim.skip else ():
         if term != TRUE or label == "holds":
             yield Item(label, shorten(show(term)), tuple(latex.conjunct_lines(term, alone=True)))
-    terms = () if claim.skip else (*(v.domain for v in claim.variables), claim.assume, claim.holds)
+    terms = () if claim.skip else claim.terms
     own = {head.partition("(")[0].strip() for head in claim.table.get("where", ())}
     for named in definitions_in(claim, *terms) if own and terms else ():
         if named.label and named.label[0] in own:
