@@ -5,12 +5,11 @@ from __future__ import annotations
 import ast
 import keyword
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from kfexact.claims import limits, operations
+from kfexact.claims import limits, operations, syntax
 from kfexact.claims.domains import DOMAINS
 from kfexact.claims.forms import OPERATIONS
 from kfexact.claims.model import Variable
@@ -19,12 +18,6 @@ from kfexact.claims.terms import BINDERS, NUMERIC, Kind, Term, constant
 from kfexact.claims.text import Source, suggest
 from kfexact.errors import InputError
 
-_SYMBOLS: dict[type[ast.AST], str] = {
-    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.MatMult: "@",
-}  # fmt: skip
-_RELATIONS: dict[type[ast.AST], str] = {
-    ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
-}  # fmt: skip
 _CONSTANTS = {
     name: Term(name, kinds[0])
     for name, record in OPERATIONS.items()
@@ -147,7 +140,7 @@ class Reader:
             term = self._term(tree, source, {})
         except RecursionError:
             raise source.too_deep(0) from None
-        with _located(source, tree):
+        with syntax.located(source, tree):
             return operations.coerce(term, kind, "this formula") if kind else term
 
     def _clash(self, name: str) -> str:
@@ -170,7 +163,7 @@ class Reader:
                 return replace(self._domain(node.right, source, local), value="words")
             case ast.Call(ast.Name(name), written, []) if name in DOMAINS and DOMAINS[name].takes:
                 args = [self._term(arg, source, local) for arg in written]
-                with _located(source, node, written):
+                with syntax.located(source, node, written):
                     return operations.domain(name, args)
             case ast.Name(name) if name in DOMAINS and not DOMAINS[name].takes:
                 return Term("domain", Kind.DOMAIN, value=name)
@@ -185,7 +178,7 @@ class Reader:
         try:
             if self._height > limits.TREE_HEIGHT:
                 raise source.too_deep(node)
-            with _located(source, node, _operands(node)):
+            with syntax.located(source, node, syntax.operands_of(node)):
                 term = self._build(node, source, local)
         finally:
             self._height -= 1
@@ -197,9 +190,7 @@ class Reader:
         return term
 
     def _build(self, node: ast.expr, source: Source, local: Mapping[str, Term]) -> Term:
-        def read(child: ast.expr) -> Term:
-            return self._term(child, source, local)
-
+        read = partial(self._term, source=source, local=local)
         match node:
             case ast.Constant(bool(value)):
                 return Term("truth", Kind.TRUTH, value=value)
@@ -209,40 +200,8 @@ class Reader:
                 return constant(source.numbers[source.offset(node)])
             case ast.Name():
                 return self._name(node, source, local)
-            case ast.UnaryOp(ast.Not(), operand):
-                return operations.logic("not", read(operand))
-            case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
-                term = read(operand)
-                negated = operations.negate(term)
-                return negated if isinstance(sign, ast.USub) else term
-            case ast.BinOp(left, op, right) if type(op) in _SYMBOLS:
-                return operations.binary(_SYMBOLS[type(op)], read(left), read(right))
-            case ast.BinOp(_, ast.FloorDiv()):
-                raise Mistyped("write floor(x / y) in place of x // y")
-            case ast.BoolOp(op, values):
-                return operations.logic(
-                    "and" if isinstance(op, ast.And) else "or", *map(read, values)
-                )
-            case ast.IfExp(test, body, orelse):
-                return operations.choice(read(test), read(body), read(orelse))
-            case ast.Compare(first, ops, rest) if all(type(op) in _RELATIONS for op in ops):
-                sides = [read(side) for side in (first, *rest)]
-                links = [
-                    operations.compare(_RELATIONS[type(op)], sides[i], sides[i + 1])
-                    for i, op in enumerate(ops)
-                ]
-                return links[0] if len(links) == 1 else operations.logic("and", *links)
-            case ast.Subscript(value, ast.Slice(lower, upper, None)):
-                word = operations.coerce(read(value), Kind.WORD, "what is sliced")
-                start = read(lower) if lower else constant(0)
-                stop = read(upper) if upper else operations.call("len", [word])
-                ends = (operations.coerce(end, Kind.WHOLE, "a position") for end in (start, stop))
-                return Term("slice", Kind.WORD, (word, *ends))
-            case ast.Subscript(_, ast.Slice()):
-                raise Mistyped("a slice takes no step: write rev(u) for the reverse")
-            case ast.Subscript(value, index):
-                indices = index.elts if isinstance(index, ast.Tuple) else [index]
-                return operations.entry(read(value), [read(i) for i in indices])
+            case ast.Subscript():
+                return syntax.subscript(node, read)
             case ast.Call(ast.Name(name), [ast.GeneratorExp(body, loops)], []) if name in BINDERS:
                 return self._loop(name, body, loops, source, local)
             case ast.Call(ast.Name(name), args, []):
@@ -253,7 +212,7 @@ class Reader:
                 raise Mistyped("a comma separates arguments only: write a half as 0.5 or 1/2")
             case ast.List():
                 raise Mistyped("write a matrix as mat(e, f, g, h) and a vector as vec(x, y)")
-        raise Mistyped("this is not part of the formula language")
+        return syntax.operator(node, read)
 
     def _name(self, node: ast.Name, source: Source, local: Mapping[str, Term]) -> Term:
         known = {**_CONSTANTS, **self._names, **local}
@@ -339,7 +298,7 @@ class Reader:
             self._bound.pop()
         if op == "sum" and term.kind not in (*NUMERIC, *operations.ARRAYS):
             raise source.error(body, f"sum cannot add up {term.kind.value}")
-        with _located(source, body):
+        with syntax.located(source, body):
             if op == "sum":
                 neutral = operations.filled(term.kind, constant(0))
             else:
@@ -348,23 +307,3 @@ class Reader:
             for test in reversed(tests):
                 term = operations.choice(test, term, neutral)
         return Term(op, term.kind, (domain, term), name)
-
-
-def _operands(node: ast.expr) -> Sequence[ast.expr]:
-    """The syntax that `Mistyped.argument` counts."""
-    match node:
-        case ast.Call(args=operands) | ast.BoolOp(values=operands):
-            return operands
-        case ast.BinOp(left, _, right) | ast.Subscript(left, right):
-            return left, right
-    return ()
-
-
-@contextmanager
-def _located(source: Source, node: ast.expr, operands: Sequence[ast.expr] = ()) -> Iterator[None]:
-    try:
-        yield
-    except Mistyped as error:
-        at = error.argument
-        culprit = operands[at] if at is not None and at < len(operands) else node
-        raise source.error(culprit, str(error)) from None
