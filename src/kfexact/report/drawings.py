@@ -92,11 +92,23 @@ class Box:
 
 
 def dependency_boxes(report: Report) -> list[Box]:
-    """Each box lies below all that it uses. A use that is implied or circular is dropped."""
+    """Each box lies below all that it uses."""
     boxes: dict[str, Box] = {}
     for result in report:
         name = result.id.partition(".")[0]
         boxes.setdefault(name, Box(name, [], [])).results.append(result)
+    linked = _link(boxes)
+    _set_levels(linked)
+    top = 4
+    for line in reversed(_rows(linked)):
+        for box in line:
+            box.y = top
+        top += max(box.height for box in line) + 30
+    return linked
+
+
+def _link(boxes: dict[str, Box]) -> list[Box]:
+    """The boxes that use or are used, the highest first. An implied or circular use is dropped."""
     for box in boxes.values():
         for name in dict.fromkeys(u.partition(".")[0] for r in box.results for u in r._claim.uses):
             if name in boxes and box.name not in _above(boxes[name]):
@@ -105,32 +117,34 @@ def dependency_boxes(report: Report) -> list[Box]:
         indirect = {name for other in box.uses for name in _above(other) - {other.name}}
         box.uses = [other for other in box.uses if other.name not in indirect]
     used = {other.name for box in boxes.values() for other in box.uses}
-    linked = sorted(
-        (b for b in boxes.values() if b.uses or b.name in used), key=lambda b: len(_above(b))
-    )
+    linked = (box for box in boxes.values() if box.uses or box.name in used)
+    return sorted(linked, key=lambda box: len(_above(box)))
+
+
+def _users(box: Box, linked: list[Box]) -> list[Box]:
+    return [other for other in linked if any(used is box for used in other.uses)]
+
+
+def _set_levels(linked: list[Box]) -> None:
     for box in linked:
         box.level = max((other.level + 1 for other in box.uses), default=0)
     for box in reversed(linked):
-        users = [other.level for other in linked if any(u is box for u in other.uses)]
-        box.level = min(users, default=box.level + 1) - 1
-    # From the bottom up, each box takes the free column nearest to those that use it.
+        box.level = min((user.level for user in _users(box, linked)), default=box.level + 1) - 1
+
+
+def _rows(linked: list[Box]) -> list[list[Box]]:
+    """From the bottom up, each box takes the free column nearest to those that use it."""
+
+    def wanted(box: Box) -> float:
+        return fmean([user.x for user in _users(box, linked)] or [_WIDTH / 2])
+
     rows: list[list[Box]] = []
     for level in sorted({box.level for box in linked}, reverse=True):
-        wanted = {
-            box.name: fmean([u.x for u in linked if any(o is box for o in u.uses)] or [_WIDTH / 2])
-            for box in linked
-            if box.level == level
-        }
-        row = sorted((boxes[name] for name in wanted), key=lambda box: wanted[box.name])
+        row = sorted((box for box in linked if box.level == level), key=wanted)
         for start in range(0, len(row), _BOXES_A_ROW):
             rows.append(line := row[start : start + _BOXES_A_ROW])
-            _spread(line, [wanted[box.name] for box in line], crowded=len(rows) == 2)
-    top = 4
-    for line in reversed(rows):
-        for box in line:
-            box.y = top
-        top += max(box.height for box in line) + 30
-    return linked
+            _spread(line, [*map(wanted, line)], crowded=len(rows) == 2)
+    return rows
 
 
 def _spread(line: list[Box], wanted: list[float], crowded: bool) -> None:
