@@ -17,10 +17,9 @@ if TYPE_CHECKING:
     from kfexact.api.plots import plot
     from kfexact.api.proofs import prove, verify
     from kfexact.api.replays import replay
+    from kfexact.api.results import Report, Result, Witness
     from kfexact.api.schedules import schedule
     from kfexact.api.sweeps import sweep
-    from kfexact.engine.results import Report, Result
-    from kfexact.engine.witnesses import Witness
     from kfexact.library.families import load_family
     from kfexact.notation.values import Value
 
@@ -31,10 +30,9 @@ _HOMES = {
     "api.plots": ("plot",),
     "api.proofs": ("prove", "verify"),
     "api.replays": ("replay",),
+    "api.results": ("Report", "Result", "Witness"),
     "api.schedules": ("schedule",),
     "api.sweeps": ("sweep",),
-    "engine.results": ("Report", "Result"),
-    "engine.witnesses": ("Witness",),
     "library.families": ("load_family",),
     "notation.values": ("Value",),
 }

@@ -57,12 +57,13 @@ class ClaimItem(pytest.Item):
 
     def runtest(self) -> None:
         from kfexact.engine.run import run
+        from kfexact.report.plain import result_text
 
         [result] = run([self._claim], _options(self.config), self._beside)
         if result.verdict == "skipped":
             pytest.skip(result.reason)
         if result.unexpected or result.verdict == "unknown":
-            pytest.fail(str(result), pytrace=False)
+            pytest.fail(result_text(result), pytrace=False)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, KfexactError):

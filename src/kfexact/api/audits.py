@@ -8,12 +8,13 @@ from typing import Any, TypedDict, Unpack
 
 from kfexact.api import arguments
 from kfexact.api.arguments import PointLike, several
+from kfexact.api.results import Report, Result, shown
 from kfexact.claims.files import read_claim
 from kfexact.claims.model import Claim
 from kfexact.claims.tables import Table
 from kfexact.claims.text import suggest
 from kfexact.coverage.bounds import Bounds
-from kfexact.engine.results import MODES, Report, Result
+from kfexact.engine.results import MODES
 from kfexact.engine.run import Options, Progress, run
 from kfexact.errors import InputError
 from kfexact.library.claims import load_claims, select
@@ -52,7 +53,7 @@ def audit(
     'checked'
     """
     settings, claims = read_options(options), load_claims(several(files), family)
-    return run(select(claims, several(only)), settings, claims)
+    return shown(run(select(claims, several(only)), settings, claims))
 
 
 def check(
@@ -70,7 +71,7 @@ def check(
     {'w': '01', 'a': '0', 'b': '1'}
     """
     settings = read_options(options)
-    return run([claim_of(formula, forall, assume, where, family)], settings)
+    return shown(run([claim_of(formula, forall, assume, where, family)], settings))
 
 
 def explain(
@@ -84,7 +85,7 @@ def explain(
     settings, claims = read_options(options), {c.id: c for c in load_claims(several(files), family)}
     if id not in claims:
         raise InputError(f'no claim has the id "{id}"{suggest(id, claims)}', "explain")
-    return run([claims[id]], settings, list(claims.values()))[0]
+    return shown(run([claims[id]], settings, list(claims.values())))[0]
 
 
 def claim_of(

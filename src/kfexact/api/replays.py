@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from kfexact.api.results import Report
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
-from kfexact.engine.results import Report
 from kfexact.errors import InputError, Undecided
 from kfexact.library.families import prepare_family
 from kfexact.report.data import FORMAT

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import TYPE_CHECKING
@@ -15,6 +14,7 @@ from kfexact.api.arguments import PointLike, Rational, several
 from kfexact.api.audits import claim_of, read_options
 from kfexact.claims.files import point_text, read_point
 from kfexact.claims.text import number_text
+from kfexact.engine.grids import Cell, Grid
 from kfexact.engine.run import Progress, run
 from kfexact.errors import InputError
 from kfexact.evaluation.plain import Model, Scope
@@ -29,28 +29,8 @@ OUTSIDE = "outside"
 _MOST_POINTS = 10_000
 
 
-@dataclass(frozen=True)
-class Cell:
-    """One claim at one point. The verdict is "outside" where the point is not admissible."""
-
-    id: str
-    point: dict[str, Fraction]
-    verdict: str
-    witness: dict[str, str] | None
-
-    @property
-    def found(self) -> str:
-        """The witness's variables, as text."""
-        values = (self.witness or {}).items()
-        return "; ".join(f"{k}={v or 'ε'}" for k, v in values if k not in self.point)
-
-
-@dataclass(frozen=True)
-class Sweep:
-    family: str
-    axes: dict[str, list[Fraction]]
-    bounds: str
-    cells: tuple[Cell, ...]
+class Sweep(Grid):
+    """The `cells` of a sweep, with their table and their picture."""
 
     def to_csv(self) -> str:
         text = io.StringIO()

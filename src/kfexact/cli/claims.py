@@ -15,7 +15,7 @@ from kfexact.errors import InputError
 from kfexact.report.files import require_report
 
 if TYPE_CHECKING:
-    from kfexact.engine.results import Report
+    from kfexact.api.results import Report
 
 _RUN = (
     repeated("--at", "POINT", "the exact mode's point, as in 'a=1/3,b=2'; other modes cover all"),

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from kfexact.engine.scan import Records, run_shard
+from kfexact.engine.scan import Finished, Records, run_shard
 from kfexact.engine.shards import Shard
 from kfexact.errors import InputError, InternalError
 from kfexact.version import build
-
-if TYPE_CHECKING:
-    from kfexact.engine.executors import Finished
 
 _CONNECT_SECONDS = 10
 _RESUBMISSIONS = 2

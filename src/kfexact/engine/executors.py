@@ -7,13 +7,11 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 
-from kfexact.engine.scan import Records, run_shard
+from kfexact.engine.scan import Finished, Records, run_shard
 from kfexact.engine.shards import Shard
 from kfexact.errors import InternalError
-
-Finished = Generator[tuple[Shard, Records], None, None]
 
 # Below this cost, about a second's work, starting processes does not pay.
 _WORTH_A_POOL = 40_000

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.coverage.bounds import Bounds
@@ -16,7 +15,6 @@ from kfexact.errors import InternalError
 
 if TYPE_CHECKING:
     from kfexact.kernel.ledger import Theorem
-    from kfexact.storage.reading import PathLike
 
 PASSES = ("proved", "symbolic", "checked")
 VERDICTS = (*PASSES, *FAILURES, "unknown", "skipped")
@@ -74,16 +72,6 @@ class Result:
         """Whether the claim was expected to fail, and did so."""
         return self.verdict in FAILURES and not self.unexpected
 
-    def __str__(self) -> str:
-        from kfexact.report.plain import result_text
-
-        return result_text(self)
-
-    def _repr_markdown_(self) -> str:
-        from kfexact.report.markdown import result_markdown
-
-        return result_markdown(self)
-
 
 @dataclass(frozen=True, repr=False)
 class Report:
@@ -120,38 +108,3 @@ class Report:
         """How many claims have each verdict that occurs."""
         found = Counter(result.verdict for result in self)
         return {verdict: found[verdict] for verdict in VERDICTS if found[verdict]}
-
-    def to_json(self) -> dict[str, Any]:
-        from kfexact.report.data import report_data
-
-        return report_data(self)
-
-    def to_markdown(self) -> str:
-        from kfexact.report.markdown import report_markdown
-
-        return report_markdown(self)
-
-    def to_errata(self) -> str:
-        """Markdown that sets each claim which fails as expected beside its mend."""
-        from kfexact.report.errata import errata_markdown
-
-        return errata_markdown(self)
-
-    def to_html(self) -> str:
-        from kfexact.report.page import report_page
-
-        return report_page(self)
-
-    def write(self, path: PathLike) -> None:
-        """Write a .json, .md or .html file, atomically."""
-        from kfexact.report.files import write_report
-
-        write_report(self, Path(path))
-
-    def __repr__(self) -> str:
-        return f"<Report: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"
-
-    def _repr_markdown_(self) -> str:
-        from kfexact.report.markdown import overview_markdown
-
-        return overview_markdown(self)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import inf
@@ -20,6 +20,7 @@ from kfexact.errors import InternalError, Undecided, Undefined
 
 Records = dict[str, list[Any]]
 """A tally for each claim of a shard, by id."""
+Finished = Generator[tuple[Shard, Records], None, None]
 
 _WORTH_COMPILING = 200
 

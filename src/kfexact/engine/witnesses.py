@@ -65,13 +65,6 @@ class Witness:
         """Left minus right at these words and counts, factored, in the parameters and reals."""
         return _residual(self._case, self._term, self._scope) if self.left is not None else None
 
-    @cached_property
-    def script(self) -> str:
-        """A stand-alone Python program that confirms the witness, using only `fractions`."""
-        from kfexact.report.script import script_for
-
-        return script_for(self)
-
 
 def confirm(case: Case) -> tuple[str, Witness]:
     """The verdict that the case earns from the plain evaluator, and its explanation."""

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from kfexact.claims.files import point_text
+from kfexact.report.script import script_for
 from kfexact.version import __version__
 
 if TYPE_CHECKING:
@@ -75,6 +76,6 @@ def _witness_data(witness: Witness) -> dict[str, Any]:
         "word": witness.word,
         "slope": witness.slope,
         "path": witness.path,
-        "script": witness.script,
+        "script": script_for(witness),
     }
     return {key: value for key, value in data.items() if value is not None}

@@ -1,37 +1,24 @@
-"""Writes a report in the format that its file name asks for."""
+"""The format that the name of a report's file asks for."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kfexact.errors import InputError
-from kfexact.storage.writing import require_writable, write_atomically
+from kfexact.storage.writing import require_writable
 
-if TYPE_CHECKING:
-    from kfexact.engine.results import Report
+_FORMATS = {".html": "html", ".htm": "html", ".md": "markdown", ".json": "json"}
 
 
 def json_text(data: Any) -> str:
     return json.dumps(data, indent=1) + "\n"
 
 
-_WRITERS: dict[str, Callable[[Report], str]] = {
-    ".html": lambda report: report.to_html(),
-    ".htm": lambda report: report.to_html(),
-    ".md": lambda report: report.to_markdown(),
-    ".json": lambda report: json_text(report.to_json()),
-}
-
-
-def require_report(path: Path) -> None:
-    if path.suffix.lower() not in _WRITERS:
+def require_report(path: Path) -> str:
+    """The format, if a report can be written there."""
+    if path.suffix.lower() not in _FORMATS:
         raise InputError("a report's name must end in .html, .md or .json", str(path))
     require_writable(path)
-
-
-def write_report(report: Report, path: Path) -> None:
-    require_report(path)
-    write_atomically(path, _WRITERS[path.suffix.lower()](report))
+    return _FORMATS[path.suffix.lower()]

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from kfexact.engine.results import Report, Result
 from kfexact.report import items
 from kfexact.report.items import Item
+from kfexact.report.script import script_for
 from kfexact.version import __version__
 
 
@@ -41,7 +42,9 @@ def result_markdown(result: Result, script: bool = False) -> str:
     heading = ": ".join(filter(None, map(escaped, (result.id, result.title))))
     body = items_markdown([Item("verdict", items.standing(result)), *items.result_items(result)])
     if script and result.witness:
-        body += f"\n\nThis script confirms the witness:\n\n```python\n{result.witness.script}```"
+        body += (
+            f"\n\nThis script confirms the witness:\n\n```python\n{script_for(result.witness)}```"
+        )
     return f"### {heading}\n\n{body}\n"
 
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from kfexact.engine.results import Report
 from kfexact.report import drawings, items
+from kfexact.report.script import script_for
 from kfexact.version import __version__
 
 
@@ -27,7 +28,7 @@ def report_page(report: Report) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["mathml"] = _mathml
+    environment.filters |= {"mathml": _mathml, "script": script_for}
     anchors = {result.id: f"claim-{number}" for number, result in enumerate(report, 1)}
     return environment.get_template("report.html").render(
         report=report, items=items, drawings=drawings, anchors=anchors, version=__version__

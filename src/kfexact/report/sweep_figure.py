@@ -16,7 +16,7 @@ from kfexact.report.items import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from kfexact.api.sweeps import Sweep
+    from kfexact.engine.grids import Grid
 
 _COLOURS = {
     "checked": "#9fd0ea", "refuted": ORANGE, "undefined": "#7b2d8e", "unknown": "#f0e442",
@@ -25,7 +25,7 @@ _COLOURS = {
 _MOST_TICKS = 13
 
 
-def sweep_figure(sweep: Sweep) -> Figure:
+def sweep_figure(sweep: Grid) -> Figure:
     """With one parameter, a row for each claim; with two, a panel for each."""
     (first, across), *second = sweep.axes.items()
     verdicts: dict[str, list[int]] = {}

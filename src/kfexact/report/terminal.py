@@ -18,7 +18,7 @@ from kfexact.report import items
 from kfexact.report.plain import result_text
 
 if TYPE_CHECKING:
-    from kfexact.api.sweeps import Cell, Sweep
+    from kfexact.engine.grids import Cell, Grid
 
 STYLES = {
     "proved": "bold green", "symbolic": "green", "checked": "cyan", "refuted": "bold red",
@@ -170,7 +170,7 @@ def _reach(results: Sequence[Result], report: Report, verdict: str) -> list[str]
     ]
 
 
-def print_sweep(sweep: Sweep) -> None:
+def print_sweep(sweep: Grid) -> None:
     """A row for each run of grid points on which a claim has one verdict."""
     out, (along, *across) = console(), sweep.axes
     lines: dict[tuple[str, ...], list[Cell]] = {}
