@@ -1,4 +1,4 @@
-(** The words and matrices of the paper. An exported claim speaks only of these and of Coq's reals. *)
+(** The words and matrices of the paper. Exported claims are stated in these terms. *)
 Require Export Reals List.
 Export ListNotations.
 Open Scope R_scope.
@@ -86,4 +86,9 @@ Section Family.
   (** [phi w x] has a value where [denominator w x] is not 0. *)
   Definition denominator (w : word) (x : R) : R := m21 (M w) * x + m22 (M w).
   Definition phi (w : word) (x : R) : R := (m11 (M w) * x + m12 (M w)) / denominator w x.
+
+  (** fix(w) is the one x >= 0 that the map leaves in place, or is infinite if there is none. *)
+  Definition fixes (w : word) (x : R) : Prop := 0 <= x /\ denominator w x <> 0 /\ phi w x = x.
+  Definition fix_finite (w : word) : Prop := exists! x, fixes w x.
+  Definition fix_infinite (w : word) : Prop := M w <> Mat 0 0 0 0 /\ forall x, ~ fixes w x.
 End Family.
