@@ -1,0 +1,41 @@
+"""The prover's polynomial back end."""
+
+from fractions import Fraction
+
+import z3
+from hypothesis import given
+from hypothesis import strategies as st
+
+import kfexact
+from kfexact.prover import simplex
+
+SMALL = st.integers(-2, 2).map(Fraction)
+ROWS = st.tuples(
+    st.dictionaries(st.integers(0, 3), SMALL.filter(bool), max_size=3),
+    st.sampled_from(["<", "<=", "="]),
+    SMALL | st.just(Fraction(0)),
+)
+
+
+def meets(rows, signed, x):
+    """Each condition on the unknowns x, which are numbers or z3's."""
+    yield from (x[j] >= 0 for j, free in enumerate(signed) if not free)
+    for row, relation, bound in rows:
+        gap = sum(int(c) * x[j] for j, c in row.items()) - int(bound)
+        yield {"<": gap < 0, "<=": gap <= 0, "=": gap == 0}[relation]
+
+
+@given(st.lists(ROWS, max_size=4), st.lists(st.booleans(), min_size=4, max_size=4))
+def test_pruning_a_linear_program_keeps_its_answer(rows, signed):
+    unpruned = z3.Solver()
+    unpruned.add(*meets(rows, signed, z3.RealVector("x", 4)))
+    found = simplex.solve(rows, signed, 60)
+    assert (found is not None) == (unpruned.check() == z3.sat)
+    assert found is None or all(meets(rows, signed, found))
+
+
+def test_a_product_with_huge_coefficients_is_factored():
+    # FLINT's polynomials over the integers, unlike those over the rationals, overflow here.
+    formula = "(x - 2**70*y + 3**50)**2 * (x - 5**40*y)**2 >= 0"
+    [result] = kfexact.check(formula, "x, y in reals", mode="proof")
+    assert result.verdict == "proved"
