@@ -13,10 +13,12 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
 from operator import add, sub
+from typing import TypeVar
 
 from kfexact.prover import simplex
 from kfexact.prover.ring import Clock, Exponents, Polynomial, Ring, terms
 
+Key = TypeVar("Key")
 Table = dict[Exponents, Fraction]
 Combination = list[tuple[Polynomial, tuple[str, ...]]]
 """Each term is a polynomial times a product of named facts."""
@@ -50,9 +52,9 @@ class Fact:
 
 
 def rows_of(
-    goal: Table, columns: Sequence[Table]
-) -> dict[Exponents, tuple[dict[int, Fraction], Fraction]]:
-    rows: dict[Exponents, dict[int, Fraction]] = defaultdict(dict, {m: {} for m in goal})
+    goal: Mapping[Key, Fraction], columns: Sequence[Mapping[Key, Fraction]]
+) -> dict[Key, tuple[dict[int, Fraction], Fraction]]:
+    rows: dict[Key, dict[int, Fraction]] = defaultdict(dict, {m: {} for m in goal})
     for j, column in enumerate(columns):
         for monomial, coefficient in column.items():
             rows[monomial][j] = coefficient

@@ -22,18 +22,20 @@ class OutOfTime(Exception):
 
 
 class Clock:
+    """Counts this thread's processor time, so that a busy machine finds the same proofs."""
+
     def __init__(self, seconds: float) -> None:
-        self._end = self._lap_end = time.monotonic() + seconds
+        self._end = self._lap_end = time.thread_time() + seconds
         self._lap = seconds / 4
 
     def start_lap(self) -> None:
         """No one attempt may take more than its share. Raises OutOfTime if no time is left."""
-        self._lap_end = min(self._end, time.monotonic() + self._lap)
+        self._lap_end = min(self._end, time.thread_time() + self._lap)
         self.left()
 
     def left(self) -> float:
         """The seconds that remain of this attempt. Raises OutOfTime if none do."""
-        if (seconds := self._lap_end - time.monotonic()) <= 0:
+        if (seconds := self._lap_end - time.thread_time()) <= 0:
             raise OutOfTime
         return seconds
 
@@ -48,7 +50,11 @@ def matrix_of(name: str) -> str:
 
 
 def terms(polynomial: Polynomial) -> dict[Exponents, Fraction]:
-    return {tuple(map(int, m)): Fraction(int(c.p), int(c.q)) for m, c in polynomial.terms()}
+    return {tuple(map(int, m)): fraction(c) for m, c in polynomial.terms()}
+
+
+def fraction(value: Any) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
 
 
 def rational(value: Fraction | int) -> Any:
@@ -60,7 +66,7 @@ class Ring:
 
     def __init__(self, names: Iterable[str], parts: Collection[str] = ()) -> None:
         def rank(name: str) -> tuple[int, str, int]:
-            starts = ("recip(#", "M([", "S([", "S(", "M(rev", "M(", "power", "recip", "")
+            starts = ("M([", "S([", "S(", "M(rev", "M(", "power", "recip", "")
             level = 2 * next(i for i, start in enumerate(starts) if name.startswith(start))
             entry = _ENTRY_ORDER.get(name[-2:], 0)
             return level + (matrix_of(name) in parts), matrix_of(name) or name, entry
