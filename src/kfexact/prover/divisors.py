@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 from kfexact.kernel.logic import RELATIONS, Signs
@@ -25,6 +26,29 @@ class _Divisor:
 
 
 class Cleared:
+    """Proves signs from facts that may hold reciprocals. They are cleared only if need be."""
+
+    def __init__(self, shop: Workshop, facts: Mapping[str, Known]) -> None:
+        self._shop, self._facts = shop, facts
+        opaque = {name: fact for name, fact in facts.items() if not name.endswith(".recip")}
+        self._opaque = Leaves(shop, opaque, facts) if len(opaque) < len(facts) else None
+
+    @cached_property
+    def _clearing(self) -> _Clearing:
+        return _Clearing(self._shop, self._facts)
+
+    def reduced(self, goal: Polynomial) -> Polynomial:
+        return self._clearing.reduced(goal)
+
+    def prove(self, goal: Polynomial, signs: Signs, effort: int) -> Proof | None:
+        proof = self._opaque and self._opaque.literally(goal, signs)
+        if self._opaque and not proof and signs == RELATIONS["=="]:
+            # Clearing would spoil each equation that defines a symbol.
+            proof = Leaves(self._shop, self._facts, {}).leaf(goal, [])
+        return proof or self._clearing.prove(goal, signs, effort)
+
+
+class _Clearing:
     """The facts with each reciprocal of a sum cleared, and the steps that derive them.
 
     The reciprocal of a single symbol stays, as a symbol with that one's sign.

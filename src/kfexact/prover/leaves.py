@@ -114,6 +114,21 @@ class Leaves:
                 return proof
         return None
 
+    def literally(self, goal: Polynomial, signs: Signs) -> Proof | None:
+        """From products of the facts alone: the way in which a hint most often settles a goal."""
+        if (relation := RELATION_OF[signs]) == "!=":
+            sides = (self.literally(goal, RELATIONS[side]) for side in "><")
+            return next(filter(None, sides), None)
+        relation = {"<": ">", "<=": ">="}.get(relation, relation)
+        return self._directly(self._after_definitions, goal, sum(signs) or 1, relation)
+
+    def _after_definitions(self, goal: Polynomial, relation: str) -> Combination | None:
+        if (found := self._products(False).represent(goal, relation)) is not None:
+            return found
+        if (normal := self.ideal.normal(goal)) == goal:
+            return None
+        return self._products(True).represent(normal, relation)
+
     def _attempts(self, effort: int) -> list[Callable[[Polynomial, int, str], Proof | None]]:
         plainly, by_multiples = self._plainly, self._by_multiples
         attempts: list[Callable[[Polynomial, int, str], Proof | None]] = [
