@@ -1,0 +1,103 @@
+(** Which words a threshold allows: the descent through the pairs, and the two extremes. *)
+Require Import Lra.
+Require Import KF.Definitions KF.Maps KF.Pairs.
+
+Section Descent.
+  Context `{Arm}.
+
+  (** Every point from [low] to [high] may follow u. *)
+  Definition all_follow x u low high := forall z, low <= z <= high -> follows x u z.
+
+  (** The descent for the threshold x has reached the pair (l, r). *)
+  Record reached (l r w : list bool) (x : R) : Prop := {
+    node_climbs : 0 <= x <= move false x;
+    node_point : after w 0 <= after r x;
+    node_inside : after r x <= x <= after l x;
+    node_below : all_follow x l (after r x) x;
+    node_above : all_follow x r x (after l x)
+  }.
+
+  Lemma node_root x : 0 <= x -> move true x <= x <= move false x -> reached [false] [true] [] x.
+  Proof.
+    intros Hx inside. pose proof (move_order x Hx). split; unfold all_follow; simpl; intuition lra.
+  Qed.
+
+  Section Node.
+    Context {l r w x} (pair : paired l r w) (here : reached l r w x).
+
+    Let x_pos : 0 <= x := proj1 (node_climbs _ _ _ _ here).
+
+    Lemma node_order : after (l ++ r) x <= after (r ++ l) x.
+    Proof.
+      rewrite (paired_lr _ _ _ pair), (paired_rl _ _ _ pair). simpl.
+      apply Rminus_le, Ropp_le_cancel. rewrite Ropp_0, Ropp_minus_distr. apply after_slope.
+      split; [now apply move_pos, move_pos | apply move_swap, here].
+    Qed.
+
+    (** The part below x follows lr, unless l leaves some of it below x. *)
+    Lemma below_follows z : x <= after (r ++ l) x -> after r x <= z <= x ->
+      follows x (l ++ r) z /\ after r x <= after (l ++ r) z <= after (l ++ r) x.
+    Proof.
+      rewrite !after_app. intros returns Hz. pose proof (after_pos r x x_pos).
+      pose proof (after_slope l (after r x) z). pose proof (after_slope l z x).
+      pose proof (after_slope r x (after l z)). pose proof (after_slope r (after l z) (after l x)).
+      split; [apply follows_app; apply here|]; lra.
+    Qed.
+
+    Lemma above_follows z : after (l ++ r) x <= x -> x <= z <= after l x ->
+      follows x (r ++ l) z /\ after (r ++ l) x <= after (r ++ l) z <= after l x.
+    Proof.
+      rewrite !after_app. intros returns Hz. pose proof (after_pos r x x_pos).
+      pose proof (after_slope r x z). pose proof (after_slope r z (after l x)).
+      pose proof (after_slope l (after r x) (after r z)). pose proof (after_slope l (after r z) x).
+      split; [apply follows_app; apply here|]; lra.
+    Qed.
+
+    Lemma node_follows : follows x (l ++ r) x /\ follows x (r ++ l) x.
+    Proof. pose proof (node_inside _ _ _ _ here). split; apply follows_app; apply here; lra. Qed.
+
+    Lemma node_lower : x <= after (l ++ r) x -> reached (l ++ r) r (w ++ r) x.
+    Proof.
+      intros rises. pose proof node_order. pose proof here as [climbs point inside _ above].
+      split; try easy.
+      - pose proof (after_pos w 0). pose proof (after_slope r (after w 0) x).
+        rewrite after_app. lra.
+      - intros z Hz. apply below_follows; lra.
+      - pose proof (after_slope r x (after l x)). intros z. rewrite after_app.
+        intros Hz. apply above. lra.
+    Qed.
+
+    Lemma node_upper : after (r ++ l) x <= x -> reached l (r ++ l) (w ++ l) x.
+    Proof.
+      intros falls. pose proof node_order. pose proof here as [climbs point inside below _].
+      pose proof (after_pos w 0). split; try easy.
+      - pose proof (after_slope l (after w 0) (after r x)). rewrite !after_app. lra.
+      - pose proof (after_slope l (after r x) x). intros z. rewrite after_app.
+        intros Hz. apply below. lra.
+      - intros z Hz. apply above_follows; lra.
+    Qed.
+
+    (** Between the two children lies the word's interval. This is Proposition 2. *)
+    Lemma node_periodic n : after (l ++ r) x <= x <= after (r ++ l) x ->
+      follows x (times (l ++ r) n) x /\ follows x (times (r ++ l) n) x.
+    Proof.
+      intros [falls rises]. pose proof (node_inside _ _ _ _ here). split.
+      - apply (follows_times x _ (fun z => after r x <= z <= x)); [|lra].
+        intros z Hz. destruct (below_follows z rises Hz). split; [easy | lra].
+      - apply (follows_times x _ (fun z => x <= z <= after l x)); [|lra].
+        intros z Hz. destruct (above_follows z falls Hz). split; [easy | lra].
+    Qed.
+  End Node.
+
+  (** If the action c keeps x on its own side of x, it is taken for ever after the first step. *)
+  Lemma extreme_follows x c first n : 0 <= x -> allows x c (move c x) ->
+    follows x (first :: times [c] n) x.
+  Proof.
+    intros Hx stays. pose proof (move_order x Hx). split; [destruct first; simpl; lra|].
+    apply (follows_times x _ (fun z => 0 <= z /\ allows x c z)).
+    - intros z [Hz side]. pose proof (move_pos c z Hz).
+      pose proof (move_slope c x z). pose proof (move_slope c z x).
+      destruct c; simpl in *; intuition lra.
+    - destruct c, first; simpl in *; lra.
+  Qed.
+End Descent.
