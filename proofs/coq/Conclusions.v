@@ -1,0 +1,23 @@
+(** What follows for the maps of any two matrices that meet the hypotheses. *)
+Require Import Lra.
+Require Import KF.Definitions KF.Statement KF.Hypotheses KF.General KF.Continuity.
+
+Definition rises F G := index_rises (phi F G [0]%word) (phi F G [1]%word).
+Definition continuous F G := index_continuous (phi F G [0]%word) (phi F G [1]%word).
+
+Theorem theorem1 F G : hypotheses F G -> rises F G.
+Proof. intros met. now apply (general_theorem F G). Qed.
+
+Theorem proposition17 F G : hypotheses F G -> continuous F G.
+Proof. intros met. now apply rises_continuous, theorem1. Qed.
+
+(** A matrix has the same map as its multiples, so it is enough that they meet the hypotheses. *)
+Theorem theorem1_scaled F G s t : hypotheses (mscale s F) (mscale t G) -> rises F G.
+Proof.
+  intros met. apply (general_theorem _ _ _ _ met). destruct met as (_ & _ & [detF detG] & _).
+  assert (s <> 0 /\ t <> 0) by (unfold det in *; simpl in *; split; intros ->; lra).
+  assert (cancel : forall k p q p' q', k <> 0 -> p' = k * p -> q' = k * q -> p / q = p' / q').
+  { intros k p q ? ? ? -> ->. unfold Rdiv. rewrite Rinv_mult. generalize (/ q). intros. now field. }
+  intros z _. unfold phi, denominator. simpl.
+  split; [apply (cancel s) | apply (cancel t)]; easy || ring.
+Qed.
