@@ -10,6 +10,7 @@ from fractions import Fraction
 from kfexact.claims import operations
 from kfexact.claims.forms import consists_of
 from kfexact.claims.formula import Reader, UnknownName, name_fault
+from kfexact.claims.frozen import FrozenDict, frozen
 from kfexact.claims.limits import BOUND_KEYS
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.claims.records import Trait
@@ -64,7 +65,7 @@ def read_point(text: str, parameters: Sequence[str], place: str) -> Point:
         values[name] = read_number(number, f"{place}: {name}")
     if missing := [name for name in parameters if name not in values]:
         raise InputError(f"no value for {', '.join(missing)}", place, text, len(text))
-    return {name: values[name] for name in parameters}
+    return FrozenDict({name: values[name] for name in parameters})
 
 
 def point_text(point: Point) -> str:
@@ -105,7 +106,7 @@ def read_family(table: Table) -> Family:
         points=tuple(
             read_point(p, parameters, table.place("points")) for p in table.texts("points")
         ),
-        table=table.data,
+        table=frozen(table.data),
     )
 
 
@@ -134,9 +135,9 @@ def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> C
         uses=table.texts("uses"),
         mends=table.text("mends", ""),
         impact=table.text("impact", ""),
-        bounds=_ceilings(table),
+        bounds=frozen(_ceilings(table)),
         symbolic=table.truth("symbolic", True),
-        proof=table.mapping("proof"),
+        proof=frozen(table.mapping("proof")),
         place=table.place(),
         table=table.data,
     )
@@ -164,7 +165,7 @@ def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> l
             data["bounds"] = _ceilings(file) | _ceilings(table)
         if inherited := _inherited(shared, table):
             data["where"] = inherited | read_definitions(table)
-        claims.append(read_claim(replace(table, data=data), family, foreign))
+        claims.append(read_claim(replace(table, data=frozen(data)), family, foreign))
     if not claims:
         raise InputError("the file has no claims: start each with [[claim]]", file.origin)
     return claims

@@ -43,8 +43,8 @@ class Family:
     K: Term
     description: str = ""
     notes: tuple[str, ...] = ()
-    points: tuple[Point, ...] = field(default=(), compare=False)
-    table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    points: tuple[Point, ...] = field(default=(), hash=False)
+    table: Mapping[str, Any] = field(default_factory=dict, hash=False, repr=False)
     """The TOML table as written, from which the family can be read again."""
 
 

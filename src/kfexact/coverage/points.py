@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from kfexact.algebra.numbers import to_fraction
 from kfexact.claims.boundaries import solving_order
 from kfexact.claims.files import point_text
+from kfexact.claims.frozen import frozen
 from kfexact.claims.model import Family, Point
 from kfexact.claims.show import show
 from kfexact.claims.terms import NUMERIC, Kind, Term
@@ -37,7 +38,7 @@ def require_admissible(family: Family, point: Point, place: str) -> None:
 
 
 @lru_cache(maxsize=32)
-def simple_points(family: Family) -> list[Values]:
+def simple_points(family: Family) -> tuple[Values, ...]:
     """Admissible points with small numbers, or on and near the boundaries, simplest first."""
     order = solving_order(family.assume.conjuncts(), family.parameters)
     small = list(simplest_rationals(6 if len(order) <= 2 else 4 if len(order) == 3 else 2))
@@ -52,7 +53,7 @@ def simple_points(family: Family) -> list[Values]:
             yield from extend({**values, order[len(values)]: value})
 
     found = [values for values in islice(extend({}), _CANDIDATES) if satisfies(family, values)]
-    return sorted(found, key=lambda values: point_complexity(values.values()))
+    return tuple(sorted(map(frozen, found), key=lambda values: point_complexity(values.values())))
 
 
 def choose_points(family: Family, place: str) -> tuple[Point, ...]:
@@ -81,7 +82,7 @@ def choose_points(family: Family, place: str) -> tuple[Point, ...]:
         if satisfies(family, moved, inside) and moved not in chosen:
             chosen.append(moved)
             break
-    return tuple({name: to_fraction(x) for name, x in values.items()} for values in chosen)
+    return tuple(frozen({name: to_fraction(x) for name, x in values.items()}) for values in chosen)
 
 
 def _find(family: Family, condition: Term | None) -> Values | None:

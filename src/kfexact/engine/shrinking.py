@@ -54,7 +54,7 @@ def _fails(case: Case) -> bool:
 
 def _proposals(case: Case, plan: Plan, pinned: bool) -> Iterator[Values]:
     family, now = case.claim.family, point_complexity(case.parameters.values())
-    points = [] if pinned else simple_points(family)[:_SIMPLE_POINTS]
+    points = () if pinned else simple_points(family)[:_SIMPLE_POINTS]
     for point in points:
         if point_complexity(point.values()) < now:
             yield point

@@ -25,8 +25,8 @@ def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None
 
 
 @lru_cache(maxsize=8)
-def _paper(family: Family) -> list[Claim]:
-    return _read_claims((), family)
+def _paper(family: Family) -> tuple[Claim, ...]:
+    return tuple(_read_claims((), family))
 
 
 def _read_claims(paths: Sequence[PathLike], chosen: Family | None) -> list[Claim]:

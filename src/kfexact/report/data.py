@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from kfexact.claims.files import point_text
+from kfexact.claims.frozen import thawed
 from kfexact.report.script import script_for
 from kfexact.version import __version__
 
@@ -23,7 +24,7 @@ def report_data(report: Report) -> dict[str, Any]:
         "format": FORMAT,
         "version": __version__,
         "family": families[0].name,
-        "families": [dict(family.table) for family in families],
+        "families": [thawed(family.table) for family in families],
         "notes": [note for family in families for note in family.notes],
         "modes": list(report._modes),
         "bounds": asdict(report._bounds),
@@ -44,7 +45,9 @@ def _result_data(result: Result, family: int, report: Report) -> dict[str, Any]:
         "cases": result.cases,
         "as_expected": not result.unexpected and result.verdict != "unknown",
         "family_index": family,
-        "statement": {key: claim.table[key] for key in _STATEMENT_KEYS if key in claim.table},
+        "statement": {
+            key: thawed(claim.table[key]) for key in _STATEMENT_KEYS if key in claim.table
+        },
         "coverage": {mode: asdict(found) for mode, found in result.coverage.items()},
     }
     points = report._points[result.id] if "exact" in result.coverage else ()
@@ -62,7 +65,10 @@ def _result_data(result: Result, family: int, report: Report) -> dict[str, Any]:
     }
     data |= {key: value for key, value in optional.items() if value}
     if result.witness:
-        data |= {"witness": result.witness.values, "counterexample": _witness_data(result.witness)}
+        data |= {
+            "witness": dict(result.witness.values),
+            "counterexample": _witness_data(result.witness),
+        }
     return data
 
 
@@ -70,7 +76,7 @@ def _witness_data(witness: Witness) -> dict[str, Any]:
     sides = {"left": witness.left, "right": witness.right, "residual": witness.residual}
     data = {
         "failing": witness.failing,
-        "inner": witness.inner or None,
+        "inner": dict(witness.inner) or None,
         "cause": witness.cause or None,
         **{key: value.to_json() for key, value in sides.items() if value is not None},
         "word": witness.word,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from kfexact.claims.files import definitions_in
 from kfexact.claims.formula import Reader
+from kfexact.claims.frozen import FrozenDict
 from kfexact.claims.model import Variable
 from kfexact.claims.terms import NUMERIC, TRUE, Kind, Term
 
@@ -54,7 +55,7 @@ def _runtime() -> dict[str, str]:
     for node in ast.parse(source).body:
         name = getattr(node, "name", None) or ast.unparse(node).partition(" ")[0]
         helpers[name] = "\n".join(source.split("\n")[node.lineno - 1 : node.end_lineno])
-    return helpers
+    return FrozenDict(helpers)
 
 
 def _names(code: str) -> set[str]:
