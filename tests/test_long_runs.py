@@ -90,7 +90,7 @@ def test_a_stopped_run_resumes_to_the_same_report(claims, tmp_path, monkeypatch,
     assert process.returncode == (130 if blow == signal.SIGINT else -blow)
     expected = kfexact.audit(claims, depth=13, **SETTINGS).to_json()
     ran, run_shard = [], executors.run_shard
-    monkeypatch.setattr(executors, "run_shard", lambda shard: ran.append(shard) or run_shard(shard))
+    monkeypatch.setattr(executors, "run_shard", lambda *work: ran.append(work) or run_shard(*work))
     assert kfexact.audit(claims, depth=13, jobs=1, resume=journal, **SETTINGS).to_json() == expected
     assert 0 < len(ran) <= finished_shards(journal) - 3
 
@@ -142,21 +142,21 @@ def test_a_full_disk_is_no_pass(claims, tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits the patch")
 def test_a_dead_worker_is_no_pass(claims, monkeypatch):
-    monkeypatch.setattr(executors, "run_shard", lambda shard: os._exit(0))
+    monkeypatch.setattr(executors, "run_shard", lambda *_: os._exit(0))
     with pytest.raises(kfexact.InternalError, match="died"):
         kfexact.audit(claims, jobs=2, **SETTINGS)
 
 
 @pytest.fixture
 def dask(tmp_path):
-    """A real scheduler and two workers, all on loopback."""
+    """A real scheduler and two workers of two threads each, all on loopback."""
     from distributed import Client
 
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address, module = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
     quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = [*module, "worker", address, *quiet, "--no-nanny", "--nthreads", "1"]
+    worker = [*module, "worker", address, *quiet, "--no-nanny", "--nthreads", "2"]
     (empty := tmp_path / "elsewhere").mkdir()
     commands = [[*module, "scheduler", "--port", str(port), *quiet], worker, worker]
     processes = [subprocess.Popen(c, cwd=empty, stderr=subprocess.DEVNULL) for c in commands]
@@ -183,6 +183,11 @@ def test_a_cluster_gives_the_same_report_though_a_worker_dies(claims, dask, cli,
     )
     assert workers[0].wait(10) == -signal.SIGKILL
     assert report.to_json() == expected
+
+    band = '(b-5)*(b-6) >= 0 or w != "0110"', "w in words"
+    for _ in range(3):
+        [result] = kfexact.check(*band, scheduler=address, mode="symbolic")
+        assert result.witness.values == {"w": "0110", "a": "0", "b": "11/2"}
 
     check = cluster._require_same_build
     monkeypatch.setattr(

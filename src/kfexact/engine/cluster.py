@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import pickle
+import threading
 from collections.abc import Sequence
 from typing import Any
 
-from kfexact.engine.scan import Finished, Records, run_shard
+from kfexact.engine.scan import Bench, Finished, Records, run_shard
 from kfexact.engine.shards import Shard
 from kfexact.errors import InputError, InternalError
 from kfexact.version import build
@@ -14,6 +15,7 @@ from kfexact.version import build
 _CONNECT_SECONDS = 10
 _RESUBMISSIONS = 2
 _PLACE = "--scheduler"
+_thread = threading.local()
 
 
 def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
@@ -32,7 +34,7 @@ def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
 
         def submit(shard: Shard, attempt: int) -> Any:
             # The shard stays opaque until the worker has shown that it runs the same code.
-            future = client.submit(run_pickled, build(), pickle.dumps(shard), pure=False)
+            future = client.submit(run_pickled, build(), pickle.dumps(shard), client.id, pure=False)
             attempts[future] = shard, attempt
             return future
 
@@ -52,10 +54,12 @@ def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
             yield shard, records
 
 
-def run_pickled(expected: str, shard: bytes) -> Records:
+def run_pickled(expected: str, shard: bytes, run: str = "") -> Records:
     """The task. It checks the build again, because workers may join at any time."""
     _require_same_build("a worker", build(), expected)
-    return run_shard(pickle.loads(shard))
+    if getattr(_thread, "run", None) != run:
+        _thread.run, _thread.bench = run, Bench()
+    return run_shard(pickle.loads(shard), _thread.bench)
 
 
 def _require_same_build(worker: str, theirs: object, ours: str) -> None:

@@ -7,15 +7,17 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from kfexact.engine.scan import Finished, Records, run_shard
+from kfexact.engine.scan import Bench, Finished, Records, run_shard
 from kfexact.engine.shards import Shard
 from kfexact.errors import InternalError
 
 # Below this cost, about a second's work, starting processes does not pay.
 _WORTH_A_POOL = 40_000
-_SHARDS: Sequence[Shard] = ()
+_worker: Callable[[int], Records]
+"""Set only in a pool's process, which serves one run."""
 
 
 def default_jobs(shards: Sequence[Shard]) -> int:
@@ -31,30 +33,39 @@ def execute(shards: Sequence[Shard], jobs: int | None, scheduler: str | None) ->
 
         return run_on_cluster(shards, scheduler)
     workers = min(jobs or default_jobs(shards), len(shards))
-    if workers > 1 and (jobs or sys.platform == "linux" or _safe_to_spawn()):
-        return _run_in_pool(shards, workers)
-    return ((shard, run_shard(shard)) for shard in shards)
+    if workers > 1 and (method := _start_method(asked=bool(jobs))):
+        return _run_in_pool(shards, workers, method)
+    bench = Bench()
+    return ((shard, run_shard(shard, bench)) for shard in shards)
 
 
-def _safe_to_spawn() -> bool:
+def _start_method(asked: bool) -> str | None:
+    """How to start processes; None where that is not safe, so the work stays in this thread."""
+    import multiprocessing
+
+    if multiprocessing.current_process().daemon:
+        return None
+    # A fork copies the locks that other threads hold, and nothing ever frees them.
+    if sys.platform == "linux" and threading.current_thread() is threading.main_thread():
+        return "fork"
     # Spawning imports the main module again, which would rerun a user's unguarded script.
-    main = getattr(sys.modules["__main__"], "__file__", None)
-    return main is None or "kfexact" in main
+    main = Path(getattr(sys.modules["__main__"], "__file__", "kfexact"))
+    ours = "kfexact" in (main.stem, main.parent.name if main.stem == "__main__" else "")
+    return "spawn" if ours or (asked and sys.platform != "linux") else None
 
 
-def _run_in_pool(shards: Sequence[Shard], workers: int) -> Finished:
+def _run_in_pool(shards: Sequence[Shard], workers: int, method: str) -> Finished:
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context(method)
     pool = ProcessPoolExecutor(workers, context, _start_worker, (shards, os.getpid()))
     try:
         futures = {pool.submit(_run_numbered, i): shard for i, shard in enumerate(shards)}
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BaseException as error:
-        for process in set(multiprocessing.active_children()) - others:
+        for process in list(pool._processes.values()):  # a pool has no public way before 3.14
             process.kill()
         if isinstance(error, BrokenExecutor):
             cause = "a worker process died, so there is no verdict; --resume keeps finished work"
@@ -65,8 +76,9 @@ def _run_in_pool(shards: Sequence[Shard], workers: int) -> Finished:
 
 
 def _start_worker(shards: Sequence[Shard], parent: int) -> None:
-    global _SHARDS
-    _SHARDS = shards
+    global _worker
+    bench = Bench()
+    _worker = lambda number: run_shard(shards[number], bench)  # noqa: E731
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
@@ -79,4 +91,4 @@ def _end_with(parent: int) -> None:
 
 
 def _run_numbered(number: int) -> Records:
-    return run_shard(_SHARDS[number])
+    return _worker(number)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from math import inf
 from typing import Any
@@ -25,11 +24,44 @@ Finished = Generator[tuple[Shard, Records], None, None]
 _WORTH_COMPILING = 200
 
 
-def run_shard(shard: Shard) -> Records:
+class Bench:
+    """The judges and filters that one thread keeps between the shards of one run.
+
+    A judge changes as it works, so no other thread or run may see it.
+    """
+
+    def __init__(self) -> None:
+        self._judge = lru_cache(maxsize=8)(_judge)
+        self.filter = lru_cache(maxsize=16)(_filter)
+
+    def judges(self, work: Work) -> Iterator[Judge]:
+        family = work.plan.claim.family
+        if work.plan.mode == "exact":
+            yield from (self._judge(family, tuple(point.items())) for point in work.points)
+        else:
+            from kfexact.engine.symbolic import chart_of
+
+            yield self._judge(family, chart_of(work.plan))
+
+
+def _judge(family: Family, setting: Any) -> Judge:
+    """The judge for a point, given by its items, or for a chart."""
+    if isinstance(setting, tuple):
+        return ExactJudge(family, dict(setting))
+    from kfexact.engine.symbolic import SymbolicJudge
+
+    return SymbolicJudge(family, setting)
+
+
+def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | None:
+    return judge.compile(plans, central)
+
+
+def run_shard(shard: Shard, bench: Bench) -> Records:
     tallies = [Tally(most_letters=work.most_letters) for work in shard.works]
     try:
-        for judge in _judges(shard.works[0]):
-            _scan(shard, judge, tallies)
+        for judge in bench.judges(shard.works[0]):
+            _scan(shard, judge, tallies, bench)
     except Undecided as error:
         for tally in tallies:
             tally.doubt(error)
@@ -40,30 +72,10 @@ def scan_plainly(work: Work, lead: Iterable[str] | None = None) -> Tally:
     """Evaluate the cases of a small work, or those under some lead words, with no compiling."""
     tally = Tally(most_letters=work.most_letters)
     chosen = list(_listed_words(work) if lead is None else lead)
-    for judge in _judges(work):
+    for judge in Bench().judges(work):
         for word in chosen:
             judge.visit(work.plan, word, tally)
     return tally
-
-
-def _judges(work: Work) -> Iterator[Judge]:
-    family = work.plan.claim.family
-    if work.plan.mode == "exact":
-        yield from (_exact_judge(family, tuple(point.items())) for point in work.points)
-    else:
-        from kfexact.engine.symbolic import chart_of, symbolic_judge
-
-        yield symbolic_judge(family, chart_of(work.plan))
-
-
-@lru_cache(maxsize=4)
-def _exact_judge(family: Family, point: tuple[tuple[str, Fraction], ...]) -> Judge:
-    return ExactJudge(family, dict(point))
-
-
-@lru_cache(maxsize=8)
-def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | None:
-    return judge.compile(plans, central)
 
 
 def _listed_words(work: Work, first: int = 0, step: int = 1) -> Iterable[str]:
@@ -77,10 +89,10 @@ def _listed_words(work: Work, first: int = 0, step: int = 1) -> Iterable[str]:
     return (word for word in words.all_words(int(work.most_letters)) if word in within)
 
 
-def _scan(shard: Shard, judge: Judge, tallies: list[Tally]) -> None:
+def _scan(shard: Shard, judge: Judge, tallies: list[Tally], bench: Bench) -> None:
     plans = [work.plan for work in shard.works]
     small = shard.cost < _WORTH_COMPILING or shard.works[0].most_letters < inf
-    compiled = None if small else _filter(tuple(plans), judge, bool(shard.spans))
+    compiled = None if small else bench.filter(tuple(plans), judge, bool(shard.spans))
     framed = [bool(shard.spans and p.lead and p.lead.domain == "christoffel") for p in plans]
     for word, counts in _leads(shard, compiled):
         for plan, tally, count, frame in zip(plans, tallies, counts, framed, strict=True):

@@ -7,7 +7,6 @@ branch that fails, a rational point on it is sought. Finding none shows nothing 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import islice, product
 
 from gmpy2 import mpq
@@ -46,11 +45,6 @@ def obstacle(plan: Plan) -> str:
 
 def chart_of(plan: Plan) -> Chart:
     return chart_for(plan.claim.family, plan.claim.assume, plan.reals)
-
-
-@lru_cache(maxsize=4)
-def symbolic_judge(family: Family, chart: Chart) -> Judge:
-    return SymbolicJudge(family, chart)
 
 
 class SymbolicJudge(Judge):
