@@ -101,6 +101,11 @@ class Quotient(Extended):
             factor = -factor
         return self.top / factor, self.bottom / factor
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """FLINT's polynomials cannot be pickled. What comes back can be shown, and no more."""
+        parts = terms(self.top), terms(self.bottom)
+        return _unpickled, (self.field.names, *parts, self.in_factors)
+
     def to_sympy(self) -> Any:
         import sympy
 
@@ -141,6 +146,13 @@ class PointField(Field):
 
     def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
         return self.possible_signs(polynomial) <= signs
+
+
+def _unpickled(names: Sequence[str], top: Any, bottom: Any, in_factors: bool) -> Quotient:
+    field = PointField(dict.fromkeys(names))
+    value = Quotient(field, *(field.context.from_dict(dict(part)) for part in (top, bottom)))
+    value.in_factors = in_factors
+    return value
 
 
 def show_in_factors(value: Any) -> Any:

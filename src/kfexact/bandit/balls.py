@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -14,7 +15,9 @@ from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import Extended, Number
 from kfexact.claims.operations import constant_value
 from kfexact.claims.terms import Term
+from kfexact.locks import process_lock
 
+_PRECISION_LOCK = process_lock()
 Ball = Any
 OnBalls = Callable[[Ball], Ball]
 ARITHMETIC: dict[str, Callable[..., Ball]] = {
@@ -24,6 +27,13 @@ ARITHMETIC: dict[str, Callable[..., Ball]] = {
     "mul": operator.mul,
     "div": operator.truediv,
 }
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Balls are made only in here: FLINT has one precision for all threads."""
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
 
 
 def ball(value: Number) -> Ball:

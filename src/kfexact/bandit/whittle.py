@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from flint import arb, ctx
+from flint import arb
 from gmpy2 import mpq, mpz
 
 from kfexact.algebra import numbers
@@ -12,7 +12,7 @@ from kfexact.algebra.enclosures import Enclosure, Interval, interval
 from kfexact.algebra.numbers import Number
 from kfexact.bandit import orbits
 from kfexact.bandit.arm import Arm
-from kfexact.bandit.balls import ARITHMETIC, Ball, ball, ends, on_balls
+from kfexact.bandit.balls import ARITHMETIC, Ball, ball, ends, on_balls, precision
 from kfexact.bandit.threshold import threshold
 from kfexact.claims.terms import Kind, Term
 from kfexact.errors import InternalError, Undecided, Undefined
@@ -45,7 +45,7 @@ class Whittle:
         fine = min(2 * numbers.bits(self._x), _MOST_EXTRA_BITS)
         for attempt in range(_DOUBLINGS):
             wanted = (bits + spare) << attempt
-            with ctx.workprec(wanted + 3 * spare + fine):
+            with precision(wanted + 3 * spare + fine):
                 found = self._ball(wanted)
                 if found.is_finite() and found.rad() < arb(2) ** -(bits + 1):
                     return ends(found)

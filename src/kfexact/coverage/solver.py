@@ -27,6 +27,13 @@ _TESTS = {
 }
 
 
+def new_context() -> Any:
+    """Python's collector may free a context's objects from any thread, and z3 must be told."""
+    context = z3.Context()
+    z3.Z3_enable_concurrent_dec_ref(context.ref())
+    return context
+
+
 def find_point(region: Region, conditions: Sequence[Condition]) -> dict[str, Number] | None:
     """Values of the generators that meet the conditions, or None if z3 says there are none.
 
@@ -34,7 +41,7 @@ def find_point(region: Region, conditions: Sequence[Condition]) -> dict[str, Num
     """
     if sum(len(polynomial) for polynomial, _ in conditions) > _MOST_TERMS:
         raise Undecided("the residual is too large for z3")
-    context = z3.Context()
+    context = new_context()
     unknowns = {name: z3.Real(name, context) for name in region.names}
     solver = z3.Tactic("qfnra-nlsat", context).solver()
     solver.set(timeout=SECONDS * 1000, rlimit=_STEPS, ctrl_c=False)

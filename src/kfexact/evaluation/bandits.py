@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from flint import ctx
-
 from kfexact.algebra import numbers
 from kfexact.algebra.enclosures import Enclosure, Interval
 from kfexact.algebra.matrices import Matrix
@@ -12,7 +10,7 @@ from kfexact.algebra.surds import Surd
 from kfexact.bandit import orbits
 from kfexact.bandit import threshold as descent
 from kfexact.bandit.arm import arm_of
-from kfexact.bandit.balls import ball, ends
+from kfexact.bandit.balls import ball, ends, precision
 from kfexact.bandit.whittle import Whittle
 from kfexact.errors import Undecided, Undefined
 
@@ -76,7 +74,7 @@ def discounted(F: Matrix, G: Matrix, prefix: str, period: str, x: Number, beta: 
     spare = 40 + 2 * numbers.floor(1 / (1 - beta)).numerator.bit_length()
 
     def narrow(bits: int) -> Interval:
-        with ctx.workprec(bits + 2 * spare):
+        with precision(bits + 2 * spare):
             later = orbits.periodic_sum(
                 arm, x, prefix, period, ball(beta), lambda y: y, bits + spare
             )

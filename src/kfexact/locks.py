@@ -1,0 +1,15 @@
+"""Locks for the few things that libraries keep for the whole process."""
+
+from __future__ import annotations
+
+import os
+import threading
+
+
+def process_lock() -> threading.RLock:
+    """A lock that no other thread holds at a fork, so that the child finds it free."""
+    lock = threading.RLock()
+    if hasattr(os, "register_at_fork"):
+        free = lock._at_fork_reinit  # type: ignore[attr-defined]
+        os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=free)
+    return lock
