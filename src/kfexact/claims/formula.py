@@ -14,8 +14,9 @@ from kfexact.claims.domains import DOMAINS
 from kfexact.claims.forms import OPERATIONS
 from kfexact.claims.model import Variable
 from kfexact.claims.operations import FUNCTIONS, Mistyped
+from kfexact.claims.source import NAME, Source
 from kfexact.claims.terms import BINDERS, NUMERIC, Kind, Term, constant
-from kfexact.claims.text import Source, suggest
+from kfexact.claims.text import suggest
 from kfexact.errors import InputError
 
 _CONSTANTS = {
@@ -50,7 +51,7 @@ class _Definition:
 
 def name_fault(name: str) -> str:
     """Why `name` cannot name a parameter, a variable or an abbreviation; "" if it can."""
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+    if not re.fullmatch(NAME, name):
         return f'"{name}" is not a name: use a to z, A to Z, digits and _, with a letter first'
     if name in _RESERVED or keyword.iskeyword(name):
         return f'"{name}" is reserved by the language: choose another name'
@@ -197,7 +198,7 @@ class Reader:
             case ast.Constant(str(value)):
                 return Term("word", Kind.WORD, value=value)
             case ast.Constant(int()):
-                return constant(source.numbers[source.offset(node)])
+                return constant(source.number(node))
             case ast.Name():
                 return self._name(node, source, local)
             case ast.Subscript():
@@ -209,7 +210,7 @@ class Reader:
             case ast.Call(_, _, []):
                 raise Mistyped("only a function takes brackets: write a product with *")
             case ast.Tuple():
-                raise Mistyped("a comma separates arguments only: write a half as 0.5 or 1/2")
+                raise source.comma_error(node)
             case ast.List():
                 raise Mistyped("write a matrix as mat(e, f, g, h) and a vector as vec(x, y)")
         return syntax.operator(node, read)
@@ -222,7 +223,7 @@ class Reader:
             return self._expand(node.id, self._abbreviations[node.id], [], source, node)
         if node.id in FUNCTIONS or node.id in self._functions:
             raise Mistyped(f"{node.id} is a function: give its arguments in brackets")
-        near = suggest(node.id, [*known, *self._abbreviations])
+        near = _product_hint(node.id, known) or suggest(node.id, [*known, *self._abbreviations])
         advice = "" if source.place.startswith("--") else "; declare others in forall"
         way_out = near or f": the names here are {', '.join(known)}{advice}"
         error = UnknownName(*source.error(node, f'unknown name "{node.id}"{way_out}').args)
@@ -307,3 +308,13 @@ class Reader:
             for test in reversed(tests):
                 term = operations.choice(test, term, neutral)
         return Term(op, term.kind, (domain, term), name)
+
+
+def _product_hint(text: str, known: Mapping[str, Term]) -> str:
+    """Advice for known names that are run together, as in ab or FG."""
+    names = re.findall("|".join(sorted(known, key=len, reverse=True)), text)
+    kinds = {known[name].kind for name in names}
+    if "".join(names) != text or (Kind.WORD in kinds and len(kinds) > 1):
+        return ""
+    mark = " + " if Kind.WORD in kinds else " @ " if kinds == {Kind.MATRIX} else "*"
+    return f": did you mean {mark.join(names)}?"

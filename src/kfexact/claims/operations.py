@@ -151,6 +151,8 @@ def binary(symbol: str, left: Term, right: Term) -> Term:
 
 
 def _exponent(term: Term) -> Term:
+    if (value := constant_value(term)) is not None and value.denominator == 2:
+        raise Mistyped("an exponent must be a whole number: write sqrt(x) for x^(1/2)", 1)
     exponent = coerce(term, WHOLE, "an exponent", 1)
     huge = exponent.op != "const" and (_constant_bits(exponent) or 0) > _MOST_FOLDED_BITS
     if huge or abs(int(constant_value(exponent) or 0)) > limits.EXPONENT:

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from kfexact.claims import operations
 from kfexact.claims.operations import Mistyped
+from kfexact.claims.source import Source
 from kfexact.claims.terms import Kind, Term, constant
-from kfexact.claims.text import Source
 
 Read = Callable[[ast.expr], Term]
 

@@ -1,0 +1,181 @@
+"""The text of one formula, cut into tokens and parsed. What is read is what was typed."""
+
+from __future__ import annotations
+
+import ast
+import re
+from bisect import bisect_right
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+from keyword import iskeyword
+
+from kfexact.claims import limits
+from kfexact.errors import InputError
+from kfexact.locks import process_lock
+
+NAME = r"[A-Za-z][A-Za-z0-9_]*"
+Token = re.Match[str]
+
+_LOOKALIKES = str.maketrans(
+    {
+        **dict.fromkeys("−–‐‑", "-"),
+        **dict.fromkeys("“”„", '"'),
+        **dict.fromkeys("‘’", "'"),
+        **dict.fromkeys("\u200b\ufeff", " "),
+    }
+)
+_MARKS = {
+    **{mark: mark for mark in (*"+-*/@<>=!,:|()[]", "**", "//", "<=", ">=", "==", "!=")},
+    **dict.fromkeys("≤⩽≦", "<="),
+    **dict.fromkeys("≥⩾≧", ">="),
+    **dict.fromkeys("×·⋅∗", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    "≠": "!=",
+    "∈": "in",
+    "^": "**",  # Python's own ^ binds more loosely than +
+}
+_TOKEN = re.compile(
+    rf"""(?P<word>"[^"]*"|'[^']*')|(?P<name>_*{NAME})"""
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]+))?)"
+    r"|(?P<mark>\*\*|//|[<>=!]=|\S)"
+)
+_THOUSANDS = re.compile(r"(?<![\w.])[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])")
+_CLOSERS = {")": "(", "]": "["}
+# Before Python 3.11.8, two threads that parse at once can crash each other.
+_PARSER_LOCK = process_lock()
+
+
+class Source:
+    """A formula's text, which can point back at what was typed.
+
+    Python's parser gets a stand-in for each token, with spaces between, so no two can merge.
+    """
+
+    def __init__(self, text: str, place: str) -> None:
+        if len(text) > limits.FORMULA_CHARACTERS:
+            most = f"{limits.FORMULA_CHARACTERS:,} characters"
+            raise InputError(f"the formula is longer than the limit of {most}", place)
+        self.text, self.place = text, place
+        self._tokens = list(_TOKEN.finditer(text.translate(_LOOKALIKES)))
+        self._starts: list[int] = []
+
+    def error(self, where: ast.AST | Token | int, cause: str) -> InputError:
+        where = self._token(where) if isinstance(where, ast.AST) else where
+        column = where if isinstance(where, int) else where.start()
+        return InputError(cause, self.place, self.text, column)
+
+    def too_deep(self, where: ast.AST | int) -> InputError:
+        cause = f"the formula nests operations beyond the limit of {limits.TREE_HEIGHT} levels"
+        return self.error(where, cause)
+
+    def _token(self, node: ast.AST) -> Token:
+        return self._tokens[bisect_right(self._starts, getattr(node, "col_offset", 0)) - 1]
+
+    def number(self, node: ast.Constant) -> Fraction:
+        return Fraction(Decimal(self._token(node)[0]))
+
+    def parse(self) -> ast.expr:
+        """The syntax tree. Its numbers are stand-ins, which `number` reads."""
+        if not self._tokens:
+            raise InputError("the formula is empty", self.place)
+        self._check_tokens()
+        pieces = [*map(_stand_in, self._tokens)]
+        self._starts = [*accumulate((len(piece) + 1 for piece in pieces), initial=0)]
+        try:
+            with _PARSER_LOCK:
+                return ast.parse(" ".join(pieces), mode="eval").body
+        except SyntaxError as error:
+            position = (
+                bisect_right(self._starts, error.offset - 1 if error.offset else self._starts[-1])
+                - 1
+            )
+            if position >= len(pieces):
+                raise self.error(len(self.text), "the formula ends too early") from None
+            token = self._tokens[position]
+            raise self.error(token, _SYNTAX_CAUSES.get(token[0], _USUAL_CAUSE)) from None
+        except (RecursionError, MemoryError):
+            raise self.too_deep(0) from None
+
+    def comma_error(self, node: ast.Tuple) -> InputError:
+        """What a comma outside a call was probably meant to be."""
+        if not node.elts[1:]:
+            return self.error(node, "a comma separates arguments only")
+        second = self._token(node.elts[1])
+        if error := self._thousands_error(second):
+            return error
+        decimal = second["number"] and self.text[second.start() - 1] == ","
+        if not decimal or all(isinstance(part, ast.Compare) for part in node.elts):
+            return self.error(
+                second, 'a comma separates arguments only: join statements with "and"'
+            )
+        return self.error(second, "a comma separates arguments only: write a half as 0.5 or 1/2")
+
+    def _thousands_error(self, token: Token) -> InputError | None:
+        for found in _THOUSANDS.finditer(self.text):
+            if found.start() < token.start() < found.end():
+                plain = found[0].replace(",", "")
+                cause = f"a number has no commas: write {plain}, or a point before decimals"
+                return self.error(found, cause)
+        return None
+
+    def _check_tokens(self) -> None:
+        opened: list[Token] = []
+        for previous, token in zip([None, *self._tokens], self._tokens, strict=False):
+            if previous:
+                self._check_neighbours(previous, token)
+            if token["number"]:
+                self._check_number(token)
+            elif token["word"] and (stray := re.search("[^01]", token[0][1:-1])):
+                column = token.start() + 1 + stray.start()
+                raise self.error(column, "a word has only the letters 0 and 1")
+            elif token["mark"]:
+                self._check_mark(token, opened)
+        if opened:
+            raise self.error(opened[-1], "this bracket is never closed")
+
+    def _check_neighbours(self, previous: Token, token: Token) -> None:
+        touching = previous.end() == token.start()
+        if previous["number"] and token["number"]:
+            raise self.error(token, "two numbers in a row: join them, or add an operator")
+        if previous["number"] and token["name"] and touching:
+            raise self.error(token, "a number runs into a name: write a product as 2*a")
+        if previous["name"] and token["number"] and touching and not iskeyword(previous[0]):
+            raise self.error(token, "a name runs into a number: write a product as a*0.5")
+        if token["word"] and (previous["word"] or (previous["name"] and touching)):
+            raise self.error(token, "an operator is missing: join words with +")
+
+    def _check_mark(self, token: Token, opened: list[Token]) -> None:
+        mark = token[0]
+        if mark in _CLOSERS.values():
+            opened.append(token)
+            if len(opened) > limits.BRACKET_DEPTH:
+                raise self.error(token, f"brackets nest beyond the limit of {limits.BRACKET_DEPTH}")
+        elif mark in _CLOSERS:
+            if not opened or opened.pop()[0] != _CLOSERS[mark]:
+                raise self.error(token, "this bracket closes nothing that is open")
+        elif mark in "\"'":
+            raise self.error(token, "this quote is never closed")
+        elif mark not in _MARKS:
+            raise self.error(token, f"the character {mark!r} is not part of the language")
+
+    def _check_number(self, token: Token) -> None:
+        text, exponent = token[0], token["exponent"] or "0"
+        if re.match(r"0\d", text):
+            word = re.fullmatch("[01]+", text) and f'a word needs quotes: write "{text[:40]}"'
+            cause = word or "a number cannot start with 0: drop the leading zeros"
+            raise self._thousands_error(token) or self.error(token, cause)
+        if len(exponent) > 9 or len(text) + abs(int(exponent)) > limits.LITERAL_DIGITS:
+            cause = f"the number is longer than the limit of {limits.LITERAL_DIGITS:,} digits"
+            raise self.error(token, cause)
+
+
+def _stand_in(token: Token) -> str:
+    return "1" if token["number"] else _MARKS.get(token[0], token[0])
+
+
+_USUAL_CAUSE = "cannot read the formula here: an operator, an operand or a comma is missing"
+_SYNTAX_CAUSES = {
+    "=": "write == to compare, and <= or >= for order",
+    "lambda": '"lambda" is a reserved word: choose another name, such as lam',
+}
