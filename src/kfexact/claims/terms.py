@@ -103,6 +103,13 @@ class Term:
         neither = Term("not", Kind.TRUTH, (Term("or", Kind.TRUTH, self.args[0].args),))
         return self.args[0].args if self.args[1:] == (neither,) else ()
 
+    def implication(self) -> tuple[Term, ...]:
+        """The two statements, if this was written as implies(p, q) and means that; else none."""
+        name, sides = self.label or ("", ())
+        if name != "implies" or self.op != "or" or len(sides) != 2:
+            return ()
+        return sides if self.args == (Term("not", Kind.TRUTH, sides[:1]), sides[1]) else ()
+
     def conjuncts(self) -> list[Term]:
         if self.op == "and":
             return [part for arg in self.args for part in arg.conjuncts()]

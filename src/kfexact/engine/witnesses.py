@@ -106,7 +106,7 @@ def _culprit(term: Term, scope: Scope) -> tuple[Term, Scope]:
         parts = [(term.args[1], scope.bind(term.value, member)) for member in members]
     elif state is None or term.op == "and":
         parts = [(arg, scope) for arg in term.args if arg.kind is not Kind.DOMAIN]
-    elif term.label and term.label[0] == "implies" and term.op == "or":
+    elif term.implication():
         parts = [(term.args[1], scope)]
     else:
         parts = []

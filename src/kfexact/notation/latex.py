@@ -76,6 +76,8 @@ def variable_latex(variable: Variable) -> str:
 
 class _Typesetter(Printer):
     def layout(self, term: Term) -> tuple[Layout, Sequence[Term]]:
+        if sides := term.implication():
+            return _IMPLIES, sides
         if term.label:
             return _named(*term.label), term.label[1]
         if term.op == "domain":
@@ -101,8 +103,8 @@ class _Typesetter(Printer):
 
 
 def _named(name: str, args: Sequence[Term]) -> Layout:
-    if len(args) == 2 and name in ("L", "R", "implies"):
-        return _IMPLIES if name == "implies" else Layout(name + "_{#1}(#2)")
+    if len(args) == 2 and name in ("L", "R"):
+        return Layout(name + "_{#1}(#2)")
     return call(name_latex(name), len(args))
 
 
@@ -121,7 +123,7 @@ def _literal(layout: Layout, term: Term) -> Layout:
 def _dotted(layout: Layout, term: Term) -> Layout:
     """A product gets a dot where its right factor starts with a digit or a fraction."""
     right = latex(term.args[1], layout.needs[1])
-    dot = r" \cdot " if re.match(r"\d|\\frac", right) else r"\,"
+    dot = r" \cdot " if re.match(r"\{*(\d|\\frac)", right) else r"\,"
     return layout._replace(pattern=f"#1{dot}{right}")
 
 

@@ -75,7 +75,7 @@ def _integer(value: int) -> str:
 
 def _code(term: Term) -> str:
     op, value = term.op, term.value
-    if term.label and term.label[0] != "implies":
+    if term.label and not term.implication():
         return f"{_local(term.label[0], True)}({', '.join(map(_code, term.label[1]))})"
     parts = [_code(arg) for arg in term.args]
     if op not in _TAKE_INFINITY:
@@ -139,7 +139,7 @@ def script_for(witness: Witness) -> str:
     for named in definitions_in(
         claim, *(v.domain for v in claim.variables), claim.assume, claim.holds
     ):
-        if named.label and named.label[0] != "implies":
+        if not named.implication():
             lines.append(f"def {_code(named)}: return {_code(replace(named, label=None))}")
     tests = [test for variable in claim.variables for test in _membership(variable)]
     tests += [_code(term) for term in (family.assume, claim.assume) if term != TRUE]
