@@ -33,7 +33,7 @@ def test_no_two_tokens_merge():
     generator, accepted = random.Random(1), 0
     texts = ["".join(pair) for pair in product(PIECES, repeat=2)]
     texts += [f"c {text} 2" for text in texts]
-    texts += ["".join(generator.choices(PIECES, k=4)) for _ in range(2000)]
+    texts += ["".join(generator.choices(PIECES, k=4)) for _ in range(6000)]
     for text in texts:
         if (term := read(text)) is not None:
             accepted += 1

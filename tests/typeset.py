@@ -8,6 +8,7 @@ TOKEN = re.compile(r"\\[a-zA-Z]+|\d+|\S")
 
 def visible(latex):
     """A power's braces are not drawn, so 2\\,{3}^{2} looks like 23^{2}."""
+    latex = latex.replace(r"\rfloor", r"\rfloor ").replace(r"\,\left", r" \left")
     latex = re.sub(r"(?<![\^}a-z])\{(\d+)\}\^", r"\1^", latex)
     return re.sub(
         r"\\,|\\left(?=[(|\\])|\\right(?=[)|\\])", lambda found: " " * (found[0] != r"\,"), latex

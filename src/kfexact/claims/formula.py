@@ -212,7 +212,7 @@ class Reader:
             case ast.Tuple():
                 raise source.comma_error(node)
             case ast.List():
-                raise Mistyped("write a matrix as mat(e, f, g, h) and a vector as vec(x, y)")
+                return syntax.array(node, read)
         return syntax.operator(node, read)
 
     def _name(self, node: ast.Name, source: Source, local: Mapping[str, Term]) -> Term:

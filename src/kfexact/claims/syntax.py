@@ -11,6 +11,7 @@ from kfexact.claims.operations import Mistyped
 from kfexact.claims.source import Source
 from kfexact.claims.terms import Kind, Term, constant
 
+_LONGEST_RUN = 100
 Read = Callable[[ast.expr], Term]
 
 _SYMBOLS: dict[type[ast.AST], str] = {
@@ -29,6 +30,8 @@ def operator(node: ast.expr, read: Read) -> Term:
             term = read(operand)
             negated = operations.negate(term)
             return negated if isinstance(sign, ast.USub) else term
+        case ast.BinOp(_, ast.Add() | ast.Sub()) if len(run := _summands(node)) > _LONGEST_RUN:
+            return _halved([(symbol, read(part)) for symbol, part in run])
         case ast.BinOp(left, op, right) if type(op) in _SYMBOLS:
             return operations.binary(_SYMBOLS[type(op)], read(left), read(right))
         case ast.BinOp(_, ast.FloorDiv()):
@@ -45,6 +48,34 @@ def operator(node: ast.expr, read: Read) -> Term:
             ]
             return links[0] if len(links) == 1 else operations.logic("and", *links)
     raise Mistyped("this is not part of the formula language")
+
+
+def _summands(node: ast.expr) -> list[tuple[str, ast.expr]]:
+    run = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        run.append((_SYMBOLS[type(node.op)], node.right))
+        node = node.left
+    return [("+", node), *reversed(run)]
+
+
+def _halved(run: Sequence[tuple[str, Term]]) -> Term:
+    """A long sum as the sum of its halves, so that the tree stays low."""
+    if len(run) > _LONGEST_RUN // 2:
+        return operations.binary("+", _halved(run[: len(run) // 2]), _halved(run[len(run) // 2 :]))
+    (symbol, total), *rest = run
+    total = total if symbol == "+" else operations.negate(total)
+    for symbol, term in rest:
+        total = operations.binary(symbol, total, term)
+    return total
+
+
+def array(node: ast.List, read: Read) -> Term:
+    match node.elts:
+        case [ast.List([e, f]), ast.List([g, h])]:
+            return operations.call("mat", [*map(read, (e, f, g, h))])
+        case [x, y] if not isinstance(x, ast.List) and not isinstance(y, ast.List):
+            return operations.call("vec", [read(x), read(y)])
+    raise Mistyped("write a matrix by its two rows, as [[e, f], [g, h]], and a vector as [x, y]")
 
 
 def subscript(node: ast.Subscript, read: Read) -> Term:

@@ -18,11 +18,14 @@ Every other operation is undefined when an argument is.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
 from typing import Any
+
+from kfexact.claims import limits
 
 
 class Kind(Enum):
@@ -34,6 +37,10 @@ class Kind(Enum):
     TRUTH = "a statement"
     DOMAIN = "a domain"
 
+
+# Evaluators and printers recurse on the tree, some ten calls a level. Python's usual limit would
+# stop them well inside the language's own.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 25 * limits.TREE_HEIGHT))
 
 NUMERIC = (Kind.WHOLE, Kind.NUMBER)
 BINDERS = ("all", "any", "sum")

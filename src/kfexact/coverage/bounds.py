@@ -95,14 +95,22 @@ class WordSet:
         return (2 << self.length) - 1 if self.domain == "words" else len(list(self.listed()))
 
     def size(self) -> int:
-        return self.listed_size() + ((2 << self.depth) - 1) * self.on_tree
+        return self.listed_size() + ((1 << self.depth + 1) - 1) * self.on_tree
 
     def __contains__(self, word: str) -> bool:
         if self.domain == "words":
             return len(word) <= self.length
         return self.in_tree(word) or word in self.listed()
 
+    def within(self, depth: int, length: int) -> WordSet:
+        """Depth −1 leaves only the Christoffel words 0 and 1, which lie above the tree."""
+        depth = max(depth, -1 if self.domain == "christoffel" else 0)
+        cut = WordSet(self.domain, min(self.depth, depth), min(self.length, length))
+        return cut if cut.size() < self.size() else self
+
     def describe(self) -> str:
+        if self.depth < 0:
+            return "the words 0 and 1"
         return f"{self.size():,} {DOMAINS[self.domain].wording.format(**asdict(self))}"
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
 from math import inf, prod
@@ -162,16 +162,19 @@ def _loop_order(variables: tuple[Variable, ...]) -> list[Variable]:
 
 
 def _tighten(sets: dict[str, WordSet], total: int, factor: int) -> dict[str, WordSet]:
+    """Cut the later sets alike, and then from the last one back, until their tuples fit."""
     if len(sets) < 2:
         return sets
-    (first, kept), *later = sets.items()
-    budget = max(total // kept.size(), factor)
+    first, *later = sets
+    budget, cut = max(total // sets[first].size(), factor), dict(sets)
+    steps = [(later, most, max(most, 1)) for most in range(15, -1, -1)]
+    steps += [([name], depth, 0) for depth in (0, -1) for name in reversed(later)]
+    for names, depth, length in steps:
+        if prod(cut[name].size() for name in later) <= budget:
+            return cut
+        cut |= {name: cut[name].within(depth, length) for name in names}
+    # Only Christoffel variables are left with two words each, so the first must give way.
     for most in range(15, -1, -1):
-        cut = {
-            name: replace(s, depth=min(s.depth, most), length=min(s.length, max(most, 1)))
-            for name, s in later
-        }
-        if prod(s.size() for s in cut.values()) <= budget:
-            break
-    unchanged = {name: s for name, s in later if s.size() == cut[name].size()}
-    return {first: kept, **cut, **unchanged}
+        if prod(within.size() for within in cut.values()) > max(total, factor * cut[first].size()):
+            cut[first] = cut[first].within(most, most)
+    return cut

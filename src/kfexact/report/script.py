@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import ast
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kfexact.claims.files import definitions_in
 from kfexact.claims.formula import Reader
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from kfexact.engine.witnesses import Witness
 
 _LONGEST_PRINTED = 2_000
+_MOST_NESTED = 20
+_ZEROS = {Kind.MATRIX: "I.times(0)", Kind.VECTOR: "Mat(Q(0), Q(0))"}
 _PATTERNS = {
     "add": "({} + {})", "sub": "({} - {})", "cat": "({} + {})", "mul": "({} * {})",
     "div": "({} / {})", "neg": "(-{})", "matmul": "({} @ {})", "scale": "{1}.times({0})",
@@ -52,14 +54,13 @@ def _runtime() -> dict[str, str]:
     """The source of each helper, by name."""
     source = (Path(__file__).parent / "templates" / "runtime.txt").read_text(encoding="utf-8")
     helpers = {}
-    for node in ast.parse(source).body:
-        name = getattr(node, "name", None) or ast.unparse(node).partition(" ")[0]
-        helpers[name] = "\n".join(source.split("\n")[node.lineno - 1 : node.end_lineno])
+    for text in source.strip().split("\n\n"):
+        helpers[re.findall(r"\w+", re.sub("^(def|class) ", "", text))[0]] = text
     return FrozenDict(helpers)
 
 
 def _names(code: str) -> set[str]:
-    return {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
+    return set(re.findall(r"(?<![\w.])[A-Za-z]\w*", re.sub(r'"""(?s:.*?)"""|".*?"|#.*', "", code)))
 
 
 def _local(name: str, function: bool = False) -> str:
@@ -73,21 +74,34 @@ def _integer(value: int) -> str:
     return str(value) if value.bit_length() < 10_000 else hex(value)
 
 
-def _code(term: Term) -> str:
+class _Coder:
+    """Terms as Python. A deep part becomes a function, since Python nests 200 brackets at most."""
+
+    def __init__(self) -> None:
+        self.parts: dict[str, str] = {}
+
+    def __call__(self, term: Term) -> str:
+        if term.label and not term.implication():
+            code = f"{_local(term.label[0], True)}({', '.join(map(self, term.label[1]))})"
+        elif sides := term.equivalents():
+            code = "(" + " == ".join(map(self, sides)) + ")"
+        else:
+            code = _written(term, [self._operand(arg, term) for arg in term.args])
+        if term.height < _MOST_NESTED or len(code) < 10 * _MOST_NESTED or term.op == "domain":
+            return code
+        names = ", ".join(map(_local, sorted(term.free)))
+        return self.parts.setdefault(code, f"part{len(self.parts)}({names})")
+
+    def _operand(self, arg: Term, term: Term) -> str:
+        endless = arg.kind in NUMERIC and arg.op in ("fix", "inf", *_TAKE_INFINITY)
+        return f"finite({self(arg)})" if endless and term.op not in _TAKE_INFINITY else self(arg)
+
+
+def _written(term: Term, parts: list[str]) -> str:
     op, value = term.op, term.value
-    if term.label and not term.implication():
-        return f"{_local(term.label[0], True)}({', '.join(map(_code, term.label[1]))})"
-    parts = [_code(arg) for arg in term.args]
-    if op not in _TAKE_INFINITY:
-        endless = [
-            arg.kind in NUMERIC and arg.op in ("fix", "inf", *_TAKE_INFINITY) for arg in term.args
-        ]
-        parts = [
-            f"finite({part})" if may else part for part, may in zip(parts, endless, strict=True)
-        ]
     match op:
         case "const":
-            return _value(value)
+            return _rational(value)
         case "word" | "truth":
             return repr(value)
         case "var" | "param":
@@ -97,69 +111,71 @@ def _code(term: Term) -> str:
         case "compare" if term.args[0].kind in (Kind.MATRIX, Kind.VECTOR):
             every = "any" if value == "!=" else "all"
             return f"{every}(p {value} q for p, q in zip({parts[0]}.e, {parts[1]}.e))"
-        case "compare":
-            return f"({parts[0]} {value} {parts[1]})"
-        case "or" if term.equivalents():
-            return "(" + " == ".join(map(_code, term.equivalents())) + ")"
-        case "and" | "or":
-            return "(" + f" {op} ".join(parts) + ")"
+        case "compare" | "and" | "or":
+            return "(" + f" {value or op} ".join(parts) + ")"
         case "all" | "any" | "sum":
             loop = f"{parts[1]} for {_local(value)} in {parts[0]}"
-            zero = {Kind.MATRIX: "I.times(0)", Kind.VECTOR: "Mat(Q(0), Q(0))"}.get(
-                term.kind, "Q(0)"
+            return (
+                f"sum(({loop}), {_ZEROS.get(term.kind, 'Q(0)')})"
+                if op == "sum"
+                else f"{op}({loop})"
             )
-            return f"sum(({loop}), {zero})" if op == "sum" else f"{op}({loop})"
         case "domain":
-            return f"{'span' if value == 'range' else 'prefixes'}({', '.join(parts)})"
-    pattern = _ON_ARRAYS.get(op) if term.kind not in NUMERIC else None
-    return (pattern or _PATTERNS.get(op) or f"{op}({', '.join(['{}'] * len(parts))})").format(
-        *parts
-    )
+            op = "span" if value == "range" else value
+    pattern = (_ON_ARRAYS.get(op) if term.kind not in NUMERIC else None) or _PATTERNS.get(op)
+    return pattern.format(*parts) if pattern else f"{op}({', '.join(parts)})"
 
 
-def _membership(variable: Variable) -> Iterator[str]:
+def _membership(variable: Variable, code: _Coder) -> Iterator[str]:
     name, domain = _local(variable.name), variable.domain
-    if domain.value in ("prefixes", "range"):
-        yield f"{name} in {_code(domain)}"
+    if variable.record.takes:
+        yield f"{name} in {code(domain)}"
     elif domain.value in _MEMBERSHIP:
         yield _MEMBERSHIP[domain.value].format(name)
 
 
-def _value(value: object) -> str:
-    if hasattr(value, "numerator") and hasattr(value, "denominator"):
-        top, bottom = _integer(int(value.numerator)), _integer(int(value.denominator))
-        return f"Q({top})" if bottom == "1" else f"Q({top}, {bottom})"
-    return repr(value) if isinstance(value, str) else _code(Reader().read(str(value), "witness"))
+def _rational(value: Any) -> str:
+    top, bottom = _integer(int(value.numerator)), _integer(int(value.denominator))
+    return f"Q({top})" if bottom == "1" else f"Q({top}, {bottom})"
+
+
+def _value(value: object, code: _Coder) -> str:
+    if hasattr(value, "denominator"):
+        return _rational(value)
+    return repr(value) if isinstance(value, str) else code(Reader().read(str(value), "witness"))
 
 
 def script_for(witness: Witness) -> str:
     claim, family = witness._case.claim, witness._case.claim.family
+    code = _Coder()
     values = {**witness._case.values, **witness._scope.bindings()}
-    lines = [f"{_local(name)} = {_value(value)}" for name, value in values.items()]
-    for named in definitions_in(
-        claim, *(v.domain for v in claim.variables), claim.assume, claim.holds
-    ):
+    lines = [f"{_local(name)} = {_value(value, code)}" for name, value in values.items()]
+    for named in definitions_in(claim, *claim.terms):
         if not named.implication():
-            lines.append(f"def {_code(named)}: return {_code(replace(named, label=None))}")
-    tests = [test for variable in claim.variables for test in _membership(variable)]
-    tests += [_code(term) for term in (family.assume, claim.assume) if term != TRUE]
+            lines.append(f"def {code(named)}: return {code(replace(named, label=None))}")
+    tests = [test for variable in claim.variables for test in _membership(variable, code)]
+    tests += [code(term) for term in (family.assume, claim.assume) if term != TRUE]
     sides = ""
     if witness.left is not None and len(f"{witness.left}{witness.right}") < _LONGEST_PRINTED:
         left, right = (witness._term.args[0] if witness._term.op == "not" else witness._term).args
-        sides = f'print("left: ", {_code(left)})\nprint("right:", {_code(right)})\n'
+        sides = f'print("left: ", {code(left)})\nprint("right:", {code(right)})\n'
     verdict = "undefined" if witness.cause else "refuted"
     ending = _ENDING.format(
         admissible=" and ".join(tests) or True,
-        holds=_code(claim.holds),
+        holds=code(claim.holds),
         sides=sides,
         verdict=verdict,
     )
     body = "\n".join(lines) + "\n" + ending
-    helpers = _runtime() | {n: f"def {n}(): return {_code(getattr(family, n))}" for n in "FGK"}
+    own = {f"{name}()": code(getattr(family, name)) for name in "FGK"}
+    own |= {head: text for text, head in code.parts.items()}
+    helpers = _runtime() | {
+        h.partition("(")[0]: f"def {h}: return {text}" for h, text in own.items()
+    }
     needed: list[str] = []
-    for code in (pending := [body]):
-        fresh = sorted(_names(code) & set(helpers) - set(needed))
+    for text in (pending := [body]):
+        fresh = sorted(_names(text) & set(helpers) - set(needed))
         needed += fresh
         pending += [helpers[name] for name in fresh]
     heading = f"# Exits with 0 if the claim is {verdict} here.\nfrom fractions import Fraction as Q"
-    return "\n\n".join([heading, *(code for name, code in helpers.items() if name in needed), body])
+    return "\n\n".join([heading, *(text for name, text in helpers.items() if name in needed), body])

@@ -1,0 +1,54 @@
+"""Each stated limit works at the limit, through every report."""
+
+import pytest
+from conftest import run_script
+
+import kfexact
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.plans import Plan
+
+AT_THE_LIMIT = {
+    "divisions": ("/".join(["b"] * 199) + " == 2", ""),
+    "signs": ("-" * 198 + "b == 2", ""),
+    "negations": ("not " * 198 + "a > b", ""),
+    "branches": ("a > b if a > b else " * 197 + "b > 1", ""),
+    "products": (" @ ".join(["F"] * 199) + " == G", ""),
+    "words": (" + ".join(["w"] * 199) + ' == ""', "w in words"),
+    "loop": ("all(" + "/".join(["(k + b)"] * 196) + " == 2 for k in range(2))", ""),
+    "brackets": ("abs(" * 60 + "a" + ")" * 60 + " > 0", ""),
+    "long sum": (" - ".join(["b"] * 5000) + " > 0", ""),
+    "variables": ("n0 > n11", ", ".join(f"n{k}" for k in range(12)) + " in range(1)"),
+    "literal": ("9" * 100_000 + " < b", ""),
+    "exponent": ("2**1000000 < b", ""),
+    "letters": ('len("0" * 10**7) < b', ""),
+    "range": ("any(k < 0 for k in range(10**4))", "j in range(999999, 10**6)"),
+}
+
+
+@pytest.mark.parametrize("name", AT_THE_LIMIT)
+@pytest.mark.filterwarnings("error")
+def test_a_formula_at_a_limit_is_refuted_and_shown(name):
+    report = kfexact.check(*AT_THE_LIMIT[name], depth=1, length=1)
+    assert report[0].verdict == "refuted"
+    assert all(
+        "refuted" in text for text in (str(report[0]), report.to_markdown(), report.to_html())
+    )
+    assert [one.stands for one in kfexact.replay(report)] == [True]
+    assert run_script(report[0].witness.script).stdout.split()[-1] == "refuted"
+
+
+def test_a_true_formula_at_the_limit_is_settled_by_other_processes():
+    formula = "/".join(["M(w)[2,2]"] * 197) + " > 0"
+    assert kfexact.check(formula, "w in central", mode="exact", depth=5, jobs=2).exit_status == 0
+
+
+@pytest.mark.parametrize("domain", ["words", "palindromes", "central", "christoffel"])
+@pytest.mark.parametrize("count", [2, 10, 12])
+def test_the_cap_on_tuples_of_words_holds(domain, count):
+    forall = ", ".join(f"w{k}" for k in range(count)) + f" in {domain}"
+    claim = kfexact.check("w0 != w0", forall, depth=0, length=0, mode="exact")[0]._claim
+    plan = Plan.of(claim, Bounds(length=3))
+    tuples = plan.lead.words.size()
+    for extent in plan.inner:
+        tuples *= extent.words.size()
+    assert tuples <= max(2**15, 16 * plan.lead.words.size())
