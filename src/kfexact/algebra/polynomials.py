@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
 from kfexact.algebra import numbers
@@ -170,6 +170,17 @@ def product(left: Polynomial, right: Polynomial) -> Polynomial:
     return left * right
 
 
+def factorise(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """Over the rationals, since python-flint overflows as it sorts factors over the integers."""
+    whole = polynomial.context()
+    rational = fmpq_mpoly_ctx.get(whole.names(), "lex").from_dict(polynomial.to_dict())
+    content, factors = rational.factor()
+    return int(content), [
+        (whole.from_dict({powers: c.p for powers, c in factor.terms()}), int(exponent))
+        for factor, exponent in factors
+    ]
+
+
 def terms(polynomial: Polynomial) -> list[tuple[tuple[int, ...], int]]:
     return [(tuple(map(int, powers)), int(c)) for powers, c in polynomial.terms()]
 
@@ -194,7 +205,7 @@ def _grouped(polynomial: Polynomial, marks: str = "") -> str:
 
 
 def _factors(polynomial: Polynomial) -> list[str]:
-    content, factors = polynomial.factor()
+    content, factors = factorise(polynomial)
     parts = []
     for factor, exponent in sorted(factors, key=lambda pair: (len(pair[0]), str(pair[0]))):
         parts.append(_grouped(factor) + (f"**{exponent}" if exponent > 1 else ""))

@@ -14,7 +14,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Number, Signs
-from kfexact.algebra.polynomials import Field, Polynomial
+from kfexact.algebra.polynomials import Field, Polynomial, factorise
 from kfexact.claims.boundaries import Boundary, sides, solving_order
 from kfexact.claims.forms import consists_of
 from kfexact.claims.model import Family
@@ -130,11 +130,11 @@ class Region(Field):
         signs = self._read_coefficients(polynomial)
         if signs != ANY_SIGN or len(polynomial) > _MOST_FACTORED_TERMS:
             return signs
-        content, factors = polynomial.factor()
+        content, factors = factorise(polynomial)
         signs = frozenset({1 if content > 0 else -1})
         for factor, exponent in factors:
             own = self._read_coefficients(factor)
-            signs = frozenset(sign * other ** int(exponent) for sign in signs for other in own)
+            signs = frozenset(sign * other**exponent for sign in signs for other in own)
         return signs
 
     def _read_coefficients(self, polynomial: Polynomial) -> Signs:

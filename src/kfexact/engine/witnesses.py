@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kfexact import words
+from kfexact.algebra.matrices import Array
 from kfexact.algebra.numbers import Extended
 from kfexact.claims.forms import having
 from kfexact.claims.records import Trait
@@ -18,6 +19,7 @@ from kfexact.evaluation.products import FastModel
 from kfexact.notation.values import Value
 
 _MOST_RESIDUAL_LETTERS = 60
+_MOST_RESIDUAL_TERMS = 1_500
 _LONGEST_RESIDUAL = 4_000
 
 
@@ -137,6 +139,9 @@ def _residual(case: Case, term: Term, scope: Scope) -> Value | None:
         symbolic = Scope(FastModel(case.claim.family, general, field)).bind_all(bound)
         difference = symbolic.evaluate(left) - symbolic.evaluate(right)
     except KfexactError:
+        return None
+    entries = difference if isinstance(difference, Array) else [difference]
+    if sum(len(field.split(entry)[0]) for entry in entries) > _MOST_RESIDUAL_TERMS:
         return None
     residual = Value(show_in_factors(difference))
     return residual if len(str(residual)) <= _LONGEST_RESIDUAL else None

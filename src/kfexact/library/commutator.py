@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import isqrt
 
 from kfexact.algebra.numbers import RELATIONS, Extended, Number
-from kfexact.algebra.polynomials import PointField, Quotient
+from kfexact.algebra.polynomials import PointField, Quotient, factorise
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Family
 from kfexact.claims.terms import Kind
@@ -57,8 +58,8 @@ def _positive_root(family: Family, field: PointField, square: Number) -> Number 
     parts = square.reduced() if isinstance(square, Quotient) else field.split(square)
     roots = []
     for part in parts:
-        content, factors = part.factor()
-        if content <= 0 or not content.is_square() or any(power % 2 for _, power in factors):
+        content, factors = factorise(part)
+        if content <= 0 or isqrt(content) ** 2 != content or any(power % 2 for _, power in factors):
             return None
         roots.append(part.sqrt())
     root = field.quotient(*roots)
