@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from gmpy2 import is_square, isqrt, mpq, mpz
+from gmpy2 import gcd, is_square, isqrt, mpq, mpz
 
 from kfexact.algebra import numbers
 from kfexact.algebra.numbers import ONE, RELATIONS, ZERO, Extended, Number, Signs
@@ -101,10 +101,14 @@ def square_root(value: Number) -> Number:
         raise Undefined("the square root of a negative number")
     if numbers.is_zero(value):
         return ZERO
-    if isinstance(value, Extended):
+    if isinstance(value := simplified(value) if isinstance(value, Surd) else value, Extended):
         if value.rank >= Surd.rank:
             raise Undecided("sqrt takes rational numbers only")
         return Surd(ZERO, ONE, value)
+    return _root(value)
+
+
+def _root(value: Number) -> Number:
     radicand, factor = value.numerator * value.denominator, ONE / value.denominator
     if is_square(radicand):
         return factor * isqrt(radicand)
@@ -125,3 +129,30 @@ def bracket(value: Number, precision: int) -> tuple[Number, Number]:
     ends = [b * mpq(r, unit) for b in bracket(value.b, precision) for r in (root, root + 1)]
     low, high = bracket(value.a, precision)
     return low + min(ends), high + max(ends)
+
+
+def simplified(value: Number) -> Number:
+    """A sum of multiples of roots, no two of which have a rational ratio.
+
+    Such roots are independent, so a number that is rational comes out as a rational.
+    """
+    if (parts := _roots(value)) is None:
+        return value
+    merged: dict[Number, Number] = {}
+    for radicand, factor in sorted([(mpz(1), ZERO), *parts]):
+        known = next((d for d in merged if is_square(d * radicand)), radicand)
+        merged[known] = merged.get(known, ZERO) + factor * isqrt(known * radicand) / known
+    return sum((factor * _root(mpq(d)) for d, factor in merged.items() if factor), ZERO)
+
+
+def _roots(value: Number) -> list[tuple[Number, Number]] | None:
+    """The whole radicand and the factor of each term; None if the value holds a polynomial."""
+    if not isinstance(value, Extended):
+        return [(mpz(1), value)]
+    if not isinstance(value, Surd) or isinstance(value.d, Extended):
+        return None
+    plain, multiplied = _roots(value.a), _roots(value.b)
+    if plain is None or multiplied is None:
+        return None
+    common = ((d, factor, gcd(d, value.d.numerator)) for d, factor in multiplied)
+    return plain + [(d * value.d.numerator // (g * g), factor * g) for d, factor, g in common]

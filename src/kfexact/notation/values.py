@@ -8,16 +8,22 @@ from typing import Any
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import Array, Matrix
 from kfexact.algebra.numbers import Extended
-from kfexact.algebra.surds import Surd, bracket
+from kfexact.algebra.surds import Surd, bracket, simplified
 from kfexact.claims.text import decimal_text, shorten
 from kfexact.notation.latex import value_latex
+
+
+def _plainest(value: Any) -> Any:
+    return simplified(value) if isinstance(value, Surd) else value
 
 
 class Value:
     """The exact value of a formula: a number, a word, a truth value, a matrix or a vector."""
 
     def __init__(self, content: Any) -> None:
-        self._content = content
+        if isinstance(content, Array):
+            content = type(content)(*map(_plainest, content))
+        self._content = _plainest(content)
 
     def to_json(self) -> Any:
         """A truth value as itself, a matrix as rows of exact texts, and all else as exact text."""
