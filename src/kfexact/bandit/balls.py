@@ -75,5 +75,13 @@ def on_balls(cost: Term) -> OnBalls:
     parts = [on_balls(arg) for arg in cost.args]
     if cost.op == "pow":
         exponent = int(constant_value(cost.args[1]) or 0)
-        return lambda x: parts[0](x) ** exponent
+        return lambda x: _power(parts[0](x), exponent)
     return lambda x: ARITHMETIC[cost.op](*(part(x) for part in parts))
+
+
+def _power(base: Ball, exponent: int) -> Ball:
+    """By products, since FLINT's own power of a ball around zero is not a number."""
+    result = arb(1) if base.is_finite() else base
+    for digit in bin(abs(exponent))[2:]:
+        result = result * result * base if digit == "1" else result * result
+    return result if exponent >= 0 else 1 / result
