@@ -23,7 +23,8 @@ FORMAT = 1
 EXPECTATIONS = ("holds", "refuted", "undefined")
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
-    "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof",
+    "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof", "coq",
+    "kind", "cause",
 )  # fmt: skip
 _FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G", "K", "points")
 
