@@ -16,7 +16,7 @@ ANY, OR, AND, NOT, COMPARE, SERIES, SUM, PRODUCT, SIGN, POWER, ATOM = Level
 _FIELD = Trait.ARITHMETIC | Trait.RATIONAL
 _RING = _FIELD | Trait.KEEPS_WHOLE
 _COUNTING = _RING | Trait.KEEPS_NATURAL
-_CHOOSING = Trait.ASKS_SIGN | Trait.KEEPS_WHOLE
+_CHOOSING = Trait.ASKS_SIGN | Trait.TAKES_INFINITY | Trait.KEEPS_WHOLE
 _ALIKE = tuple((kind, kind, kind) for kind in (NUMBER, MATRIX, VECTOR))
 _VALUE = Layout("#v")
 _TIMES, _JUXTAPOSED = infix("*", PRODUCT), infix(r"\,", PRODUCT, PRODUCT)
@@ -104,9 +104,10 @@ _MATRICES = (
               "M(#1)", reads="FG"),
     _function("S(w)", "The sum of M over the non-empty prefixes.", (WORD, MATRIX),
               "S(#1)", reads="FG"),
-    _function("mat(x, y, 0, 1)", "A matrix, in reading order.", (*[NUMBER] * 4, MATRIX),
+    _function("mat(x, y, 0, 1)", "A matrix, in reading order. Also by rows: `[[x, y], [0, 1]]`.",
+              (*[NUMBER] * 4, MATRIX),
               r"\begin{pmatrix}#1 & #2 \\ #3 & #4\end{pmatrix}", Trait.RATIONAL),
-    _function("vec(x, y)", "A column vector.", (NUMBER, NUMBER, VECTOR),
+    _function("vec(x, y)", "A column vector. Also `[x, y]`.", (NUMBER, NUMBER, VECTOR),
               r"\begin{pmatrix}#1 \\ #2\end{pmatrix}", Trait.RATIONAL),
     Operation("scale", "x*A", "A multiple of a matrix or a vector.",
               ((NUMBER, MATRIX, MATRIX), (NUMBER, VECTOR, VECTOR)),

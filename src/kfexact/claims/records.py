@@ -23,6 +23,8 @@ class Trait(Flag):
     """Rational operands can give an irrational value."""
     DEFINITE = auto()
     """It needs a value for each parameter, so the symbolic mode cannot take it."""
+    TAKES_INFINITY = auto()
+    """An operand may be `inf`. So may those of a comparison and the branches of an `if`."""
     KEEPS_WHOLE = auto()
     KEEPS_NATURAL = auto()
     NATURAL = auto()

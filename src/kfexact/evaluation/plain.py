@@ -12,8 +12,10 @@ from typing import Any
 
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import IDENTITY, ZERO_MATRIX, Matrix, Vector
-from kfexact.algebra.numbers import ZERO, Number
+from kfexact.algebra.numbers import INFINITY, ZERO, Number
+from kfexact.claims.forms import has
 from kfexact.claims.model import Family, Point
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.errors import Undefined
 from kfexact.evaluation.domains import MEMBERS
@@ -122,6 +124,8 @@ class Scope:
         if term.op in _SPECIAL:
             return _SPECIAL[term.op](self, term)
         operands = [self.evaluate(arg) for arg in term.args]
+        if INFINITY in operands and not has(term, Trait.TAKES_INFINITY):
+            raise Undefined("arithmetic on an infinite fixed point")
         if term.op in IN_MODEL:
             return IN_MODEL[term.op](self.model, *operands)
         return STRICT[term.op](*operands)
