@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+TRACEBACK_ADVICE = "(KFEXACT_TRACEBACK=1 shows where)"
 _EXCERPT = 70
 
 
@@ -38,3 +44,29 @@ class Undecided(KfexactError):
 
 class InternalError(KfexactError):
     """The run cannot be trusted: two methods disagree, or a part of the work was lost."""
+
+
+class KfexactWarning(UserWarning):
+    """The run goes on, but perhaps not as the user meant."""
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, KfexactWarning, stacklevel=2)
+
+
+def cause_of(error: Exception) -> str:
+    """An unforeseen error as text. With KFEXACT_TRACEBACK set, it is raised again instead."""
+    if os.environ.get("KFEXACT_TRACEBACK"):
+        raise error
+    return str(error) if isinstance(error, InternalError) else repr(error)[:500]
+
+
+@contextmanager
+def dispensable(what: str) -> Iterator[None]:
+    """For work that only adds to a verdict, whose failure must not lose it."""
+    try:
+        yield
+    except Undecided:
+        pass
+    except Exception as error:
+        warn(f"{what} is left out, after an internal error: {cause_of(error)}")

@@ -6,7 +6,7 @@ import io
 import os
 import sys
 
-from kfexact.errors import InputError, InternalError, Undecided
+from kfexact.errors import TRACEBACK_ADVICE, InputError, Undecided, cause_of
 
 BAD_INPUT, UNKNOWN, INTERNAL, INTERRUPTED, BROKEN_PIPE = 2, 3, 4, 130, 141
 
@@ -31,12 +31,7 @@ def main() -> None:
     except BrokenPipeError:
         _stop("", BROKEN_PIPE)
     except Exception as error:
-        if os.environ.get("KFEXACT_TRACEBACK"):
-            raise
-        cause = error if isinstance(error, InternalError) else repr(error)
-        _stop(
-            f"internal error, so no verdict: {cause}\n(KFEXACT_TRACEBACK=1 shows where)", INTERNAL
-        )
+        _stop(f"internal error, so no verdict: {cause_of(error)}\n{TRACEBACK_ADVICE}", INTERNAL)
 
 
 def _stop(message: str, status: int) -> None:
