@@ -89,7 +89,8 @@ class Table:
 
 def read_table(path: Path) -> Table:
     """Read a TOML file. A number with a point arrives as a Decimal, never as a float."""
-    lines = read_text(path, limits.FILE_BYTES).split("\n")
+    text, doubt = read_text(path, limits.FILE_BYTES)
+    lines, invalid = text.split("\n"), f"{doubt}. Read so, it is " * bool(doubt) + "not valid TOML"
     for _ in range(len(lines) + 1):
         try:
             data = tomllib.loads("\n".join(lines), parse_float=Decimal)
@@ -97,11 +98,11 @@ def read_table(path: Path) -> Table:
         except (ValueError, ArithmeticError) as error:
             found = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
             if not found:
-                raise InputError(f"not valid TOML: {error}", str(path)) from None
+                raise InputError(f"{invalid}: {error}", str(path)) from None
             number, column = int(found[1]), int(found[2])
             line = lines[number - 1]
             if _mend(line) == line:
-                cause = f"not valid TOML: {str(error)[: found.start()]}"
+                cause = f"{invalid}: {str(error)[: found.start()]}"
                 raise InputError(cause, f"{path}:{number}", line, column - 1) from None
             # Only a line that TOML rejects is touched, so a valid file is read as it stands.
             lines[number - 1] = _mend(line)

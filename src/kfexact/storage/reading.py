@@ -9,10 +9,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from kfexact.errors import InputError
+from kfexact.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
+_ADVICE = "save the file as UTF-8"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,8 +23,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+def read_text(path: Path, limit: int) -> tuple[str, str]:
+    """The text, with any line ends; and what was assumed, if nothing shows its encoding."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -35,12 +36,17 @@ def read_text(path: Path, limit: int) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return re.sub(r"\r\n?", "\n", data.decode(encoding))
-        except UnicodeDecodeError:
-            continue
-    raise InputError("this is not text in a known encoding: save it as UTF-8", str(path))
+    try:
+        text, doubt = data.decode(encodings[0] if encodings else "utf-8"), ""
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"the encoding is not {error.encoding.upper()} (see line {line})"
+        text = data.decode("cp1252", errors="replace")
+        if encodings or "\ufffd" in text:
+            raise InputError(f"{cause}, nor another known one: {_ADVICE}", str(path)) from None
+        doubt = f"{cause}, so Windows-1252 is assumed; if that is wrong, {_ADVICE}"
+        warn(f"{path}: {doubt}")
+    return re.sub(r"\r\n?", "\n", text), doubt
 
 
 def read_json(path: Path, limit: int) -> Any:
@@ -54,7 +60,7 @@ def read_json(path: Path, limit: int) -> Any:
     def inexact(text: str) -> None:
         raise ValueError(f"{text[:20]} is not an exact number")
 
-    text = read_text(path, limit)
+    text, _ = read_text(path, limit)
     try:
         return json.loads(
             text, object_pairs_hook=unique, parse_float=inexact, parse_constant=inexact
