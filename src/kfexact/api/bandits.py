@@ -27,6 +27,7 @@ from kfexact.errors import InputError, Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.library.families import FamilyLike, load_family
 from kfexact.notation.values import Value
+from kfexact.progress import stage
 
 _MOST_DIGITS = 100_000
 
@@ -99,6 +100,7 @@ def variance(x: Rational | Value, family: Family, at: PointLike | None) -> Numbe
     return value
 
 
+@stage("descending the tree")
 def threshold_word(
     at: PointLike | None = None,
     x: Rational | Value | None = None,
@@ -153,6 +155,7 @@ def _cost(text: str) -> Term:
     return term
 
 
+@stage("enclosing the index")
 def index(
     at: PointLike | None,
     beta: Rational,

@@ -12,6 +12,7 @@ from kfexact.claims.files import point_text
 from kfexact.claims.text import number_text, suggest
 from kfexact.errors import InputError
 from kfexact.library.families import FamilyLike, load_family
+from kfexact.progress import stage
 from kfexact.report import figures
 from kfexact.report.canvas import require_picture, saved
 from kfexact.storage.reading import PathLike
@@ -28,6 +29,7 @@ _SHOWCASE = {
 }
 
 
+@stage("drawing")
 def plot(
     kind: str,
     out: PathLike | None = None,

@@ -13,6 +13,7 @@ from kfexact.claims.tables import Table
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
 from kfexact.errors import InputError, Undecided
 from kfexact.library.families import prepare_family
+from kfexact.progress import tracked
 from kfexact.report.data import FORMAT
 from kfexact.storage.reading import PathLike, read_json
 
@@ -42,7 +43,7 @@ def replay(report: PathLike | Report | Mapping[str, Any]) -> list[Replay]:
     failed = [
         e for e in whole.tables("claims") if e.text("verdict") in FAILURES or "witness" in e.data
     ]
-    return [_replay(entry, families) for entry in failed]
+    return [_replay(entry, families) for entry in tracked("replaying", failed)]
 
 
 def _replay(entry: Table, families: list[Table]) -> Replay:

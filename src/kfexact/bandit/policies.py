@@ -13,6 +13,7 @@ from kfexact.algebra.numbers import Number
 from kfexact.bandit.arm import Arm
 from kfexact.bandit.whittle import Whittle
 from kfexact.errors import Undecided
+from kfexact.progress import tracked
 
 POLICIES = ("whittle", "myopic", "round-robin")
 
@@ -48,7 +49,7 @@ def follow(policy: str, sites: Sequence[Site], beta: Number, observed: int, step
 
     variances = [site.x for site in sites]
     actions, ties, total, discount = [], [], numbers.ZERO, numbers.ONE
-    for step in range(steps):
+    for step in tracked(f"policy {policy}", range(steps)):
         if policy == "round-robin":
             chosen = {(step * observed + k) % len(sites) for k in range(observed)}
         else:

@@ -13,7 +13,7 @@ _MOST_SHOWN = 64
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The tail of an error message that names the nearest known spelling, if one is near."""
-    spellings = {option.lower(): option for option in known}
+    spellings = {option.lower(): option for option in sorted(known)}
     nearest = difflib.get_close_matches(name.lower()[:100], spellings, n=1)
     return f': did you mean "{spellings[nearest[0]]}"?' if nearest else ""
 
@@ -49,3 +49,8 @@ def shorten(text: str, most: int = _MOST_SHOWN) -> str:
         return f"{run[0][:8]}…[{len(run[0]):,} digits]…{run[0][-8:]}"
 
     return re.sub(rf"\d{{{most + 1},}}", cut, text)
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing that could steer a terminal."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

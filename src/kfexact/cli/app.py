@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
+from collections import Counter
 from collections.abc import Sequence
 
 from kfexact.claims.text import suggest
-from kfexact.cli import bandits, claims, proofs, values
+from kfexact.cli import bandits, claims, messages, proofs, values
 from kfexact.cli.options import Command
-from kfexact.errors import InputError
+from kfexact.errors import InputError, warn
 from kfexact.version import __version__
 
 _COMMANDS = {
@@ -33,7 +34,19 @@ def dispatch(arguments: Sequence[str]) -> int:
     parser = ArgumentParser(f"kfexact {name}", description=command.run.__doc__, allow_abbrev=False)
     for option in command.options:
         parser.add_argument(option.name, **option.settings)
-    return command.run(**vars(parser.parse_intermixed_args(_signed(command, arguments[1:]))))
+    signed = _signed(command, arguments[1:])
+    settings = vars(parser.parse_intermixed_args(signed))
+    with messages.shown():
+        _warn_of_repeats(command, signed)
+        return command.run(**settings)
+
+
+def _warn_of_repeats(command: Command, arguments: Sequence[str]) -> None:
+    given = Counter(argument.partition("=")[0] for argument in arguments)
+    for option in command.options:
+        single = option.name.startswith("--") and "action" not in option.settings
+        if single and given[option.name] > 1:
+            warn(f"{option.name} is given more than once, and only the last one counts")
 
 
 def _overview() -> ArgumentParser:

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import kfexact
-from kfexact.claims.text import decimal_text, number_text, shorten
+from kfexact.claims.text import decimal_text, number_text, printable, shorten
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option
 from kfexact.errors import InputError
+from kfexact.progress import tracked
 from kfexact.words import compact
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def index(
         raise InputError("this needs a range, such as --x 1/2:2:50", "--monotone")
     chosen, ranged = kfexact.load_family(family), ":" in x
     points: list[Any] = grid(x, "--x", 51) if ranged else [x]
-    found = [kfexact.index(x=point, family=chosen, **rest) for point in points]
+    found = [kfexact.index(x=point, family=chosen, **rest) for point in tracked("index", points)]
     written = partial(_row, rest["digits"] + 1)
     rows = [*map(written, found)]
     pair = [*map(written, kfexact.find_decrease(found) or ())] if monotone else []
@@ -102,7 +103,6 @@ def index(
 )
 def schedule(arms: Path, steps: int, observe: int | None, json: str | None) -> int:
     """Run Whittle's policy, the myopic one and round robin on some arms."""
-    from kfexact.report.items import printable
 
     output.require_outputs(json, inputs=[arms])
     found = kfexact.schedule(arms, steps, observe=observe)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import kfexact
+from kfexact.claims.text import printable
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option, pairs
 
@@ -43,7 +44,7 @@ def tree(depth: int, json: str | None) -> int:
 def families(names: list[str], json: str | None) -> int:
     """Describe the built-in families, or the family in a file."""
     from kfexact.claims.files import point_text
-    from kfexact.report.items import Item, family_items, printable
+    from kfexact.report.items import Item, family_items
     from kfexact.report.plain import items_text
 
     output.require_outputs(json, inputs=names)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kfexact.errors import InputError
+from kfexact.progress import stage
 from kfexact.storage.writing import require_writable, write_atomically
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ def _rendered(figure: Figure, suffix: str, dpi: int) -> bytes:
     return data.getvalue()
 
 
+@stage("drawing")
 def saved(figure: Figure, out: PathLike | None) -> Figure:
     if out is not None:
         require_picture(out)

@@ -6,7 +6,9 @@ import html
 import re
 from collections.abc import Iterable
 
+from kfexact.claims.text import printable
 from kfexact.engine.results import Report, Result
+from kfexact.progress import stage
 from kfexact.report import items
 from kfexact.report.items import Item
 from kfexact.report.script import script_for
@@ -15,7 +17,7 @@ from kfexact.version import __version__
 
 def escaped(text: str) -> str:
     """Text that no Markdown reader takes for markup, mathematics or HTML."""
-    return re.sub(r"([\\`*_\[\]#!|$~@])", r"\\\1", html.escape(items.printable(text), quote=False))
+    return re.sub(r"([\\`*_\[\]#!|$~@])", r"\\\1", html.escape(printable(text), quote=False))
 
 
 def _math(line: str) -> str:
@@ -56,6 +58,7 @@ def overview_markdown(report: Report) -> str:
     return "\n".join(["| Claim | Verdict | Covered |", "|---|---|---|", *lines]) + "\n"
 
 
+@stage("writing Markdown")
 def report_markdown(report: Report) -> str:
     parts = [f"# kfexact report\n\nkfexact {__version__}; {items.bounds_text(report)}.\n"]
     parts += [

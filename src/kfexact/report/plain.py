@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from kfexact.claims.text import printable
 from kfexact.engine.results import Result
-from kfexact.report.items import Item, printable, result_items, standing
+from kfexact.report.items import Item, result_items, standing
 
 
 def items_text(items: Iterable[Item]) -> str:

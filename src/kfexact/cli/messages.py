@@ -1,0 +1,101 @@
+"""What goes to standard error during a command: progress and warnings."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from kfexact.claims.text import printable
+from kfexact.errors import KfexactWarning
+from kfexact.progress import WATCHER, Stage
+
+# Seconds before the first line, and between two lines.
+_ON_A_TERMINAL, _IN_A_PIPE = (0.5, 0.2), (4, 10)
+_BAR = 20
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def _line(stages: list[Stage], bar: bool) -> str:
+    """The innermost stage that knows its size, or else the innermost."""
+    stage = next((stage for stage in reversed(stages) if stage.total), stages[-1])
+    spent = time.monotonic() - stage.started
+    parts = [printable(f"{stage.name} {stage.item}")]
+    if stage.total:
+        share = min(stage.done / stage.total, 1)
+        parts.append(f"[{'#' * int(share * _BAR):<{_BAR}}] " * bar + f"{int(share * 100)}%")
+    parts.append(f"{_duration(spent)} so far")
+    if 0 < stage.done < stage.total:
+        parts.append(f"about {_duration(spent * (stage.total / stage.done - 1))} left")
+    return f"{parts[0]}: {', '.join(parts[1:])}"
+
+
+class _Display:
+    """One line that a terminal redraws; a plain line now and then anywhere else."""
+
+    def __init__(self) -> None:
+        self._terminal = sys.stderr.isatty()
+        self._stages: list[Stage] = []
+        self._drawn, self._warned = False, set[str]()
+        self._lock, self.ended = threading.Lock(), threading.Event()
+
+    def _write(self, text: str) -> None:
+        # Past Python's buffer, whose lock a forked worker would inherit.
+        with suppress(OSError):
+            os.write(2, ("\r\x1b[K" * self._drawn + text).encode(errors="replace"))
+        self._drawn = bool(text) and not text.endswith("\n")
+
+    def watch(self, stage: Stage, begins: bool) -> None:
+        with self._lock:
+            self._stages = [s for s in self._stages if s is not stage] + [stage] * begins
+            if self._drawn and not self._stages:
+                self._write("")
+
+    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        with self._lock:
+            if (text := printable(str(message))) not in self._warned:
+                self._warned.add(text)
+                self._write(f"warning: {text}\n")
+
+    def run(self) -> None:
+        wait, pause = _ON_A_TERMINAL if self._terminal else _IN_A_PIPE
+        while not self.ended.wait(wait):
+            with self._lock:
+                wait = pause if self._stages else 0.2
+                if self._stages and self._terminal:
+                    width = os.get_terminal_size(2).columns or 80
+                    self._write(_line(self._stages, bar=True)[: width - 1])
+                elif self._stages:
+                    self._write(_line(self._stages, bar=False) + "\n")
+
+    def close(self) -> None:
+        with self._lock:
+            self.ended.set()
+            self._stages = []
+            self._write("")
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    display = _Display()
+    token = WATCHER.set(display.watch)
+    threading.Thread(target=display.run, daemon=True).start()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", KfexactWarning)
+            warnings.showwarning = display.warn
+            yield
+    finally:
+        WATCHER.reset(token)
+        display.close()

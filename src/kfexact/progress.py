@@ -1,0 +1,45 @@
+"""Long work says where it is. Nothing is shown unless the caller has set a watcher."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass
+class Stage:
+    name: str
+    total: float = 0
+    """The whole work in any unit, or 0 if that is not known."""
+    done: float = 0
+    item: str = ""
+    started: float = field(default_factory=time.monotonic)
+
+
+WATCHER: ContextVar[Callable[[Stage, bool], None] | None] = ContextVar("watcher", default=None)
+"""Called with True as a stage begins, and with False as it ends."""
+
+
+@contextmanager
+def stage(name: str, total: float = 0) -> Iterator[Stage]:
+    """Also a decorator."""
+    current, watcher = Stage(name, total), WATCHER.get() or (lambda stage, begins: None)
+    watcher(current, True)
+    try:
+        yield current
+    finally:
+        watcher(current, False)
+
+
+def tracked(name: str, items: Sequence[T], label: Callable[[T], str] | None = None) -> Iterator[T]:
+    with stage(name, len(items)) as current:
+        for item in items:
+            current.item = label(item) if label else ""
+            yield item
+            current.done += 1
