@@ -73,7 +73,7 @@ def test_an_error_points_at_its_place(write):
     assert first[second.index("^") :].startswith("0,1]")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 def test_encodings_and_line_ends_change_nothing(write, encoding):
     saved = write("saved.toml", CLAIMS.replace("\n", "\r\n").encode(encoding))
     assert load_claims([saved]) == load_claims([write("clean.toml", CLAIMS)])
@@ -99,6 +99,38 @@ def test_encodings_and_line_ends_change_nothing(write, encoding):
 def test_a_wrong_file_is_refused_with_its_cause(write, text, cause):
     with pytest.raises(kfexact.InputError, match=cause):
         load_claims([write("mine.claims.toml", text)])
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Möbius – corner", "cp1252"), ("Угол", "cp1251"), ("角落", "gbk")]
+)
+def test_an_encoding_that_is_only_assumed_is_named(write, title, encoding):
+    path = write("saved.toml", CLAIMS.replace("Möbius – corner", title).encode(encoding))
+    with pytest.warns(UserWarning, match=r"not UTF-8 \(see line 3\), so Windows-1252 is assumed"):
+        [claim] = load_claims([path])
+    assert (claim.title == title) == (encoding == "cp1252")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("title", ["表", "、"])
+def test_an_encoding_that_cannot_be_read_is_named_as_the_cause(write, title):
+    path = write("saved.toml", CLAIMS.replace("Möbius – corner", title).encode("shift-jis"))
+    with pytest.raises(kfexact.InputError, match="the encoding is not UTF-8"):
+        load_claims([path])
+
+
+@pytest.mark.parametrize("line", ['uses = ["prop4.2", "cornr"]', 'mends = "cornr"'])
+def test_an_unknown_id_gets_a_warning(write, line):
+    with pytest.warns(UserWarning, match='no claim has the id "cornr": did you mean "corner"'):
+        load_claims([write("c.toml", CLAIMS + line)])
+
+
+@pytest.mark.parametrize(("name", "formula"), [("L", "L(0, w) != w"), ("tr", "tr(M(w)) > 0")])
+def test_an_abbreviation_is_not_ignored_in_silence(name, formula):
+    with pytest.raises(kfexact.InputError, match=f'"{name}" is never used'):
+        kfexact.check(formula, "w in words", where={name: "mat(1,0,1,1)"})
+    both = kfexact.check("tr == 2", where={"tr": "tr(I)"}, mode="exact")
+    assert both[0].verdict == "checked"
 
 
 def test_points():

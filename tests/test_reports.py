@@ -109,3 +109,11 @@ def test_the_page_works_offline_in_a_browser(report, tmp_path):
         assert page.locator("#dependencies .cell").count() == 2
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         browser.close()
+
+
+@pytest.mark.parametrize("line", ["", 'publication = "A. Markov (1879)"'])
+def test_errata_name_only_the_files_own_publication(write, line):
+    text = line + '\n[[claim]]\nid = "x"\nholds = "a > b"\nexpect = "refuted"'
+    errata = kfexact.audit(write("mine.claims.toml", text)).to_errata()
+    assert "Dance" not in errata
+    assert ("as printed in A. Markov (1879)" in errata) == bool(line)

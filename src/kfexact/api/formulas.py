@@ -18,6 +18,7 @@ from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.products import FastModel
 from kfexact.library.families import FamilyLike, load_family
 from kfexact.notation.values import Value
+from kfexact.progress import stage
 
 _DEEPEST_LISTING = 16
 
@@ -47,6 +48,7 @@ def list_families() -> list[Family]:
     return [load_family(name) for name in resources.family_files()]
 
 
+@stage("evaluating")
 def evaluate(
     formula: str,
     at: PointLike | None = None,
@@ -66,6 +68,7 @@ def evaluate(
     reader = Reader(chosen.parameters)
     reader.define(where or {}, "where")
     term = reader.read(formula, "formula")
+    reader.refuse_ignored(where or (), "where")
     try:
         if at is None and chosen.parameters:
             return _in_parameters(term, chosen, factor)

@@ -111,8 +111,13 @@ def read_family(table: Table) -> Family:
     )
 
 
-def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> Claim:
-    """One claim. It is skipped if it names one of the `foreign` parameters that `family` lacks."""
+def read_claim(
+    table: Table, family: Family, foreign: Collection[str] = (), own: Collection[str] = ()
+) -> Claim:
+    """One claim. It is skipped if it names one of the `foreign` parameters that `family` lacks.
+
+    `own` lists the definitions that were written for this claim alone.
+    """
     identifier = table.text("id").strip()
     if not identifier or not identifier.isprintable():
         raise table.error("id", "an id must be visible text on one line")
@@ -145,17 +150,18 @@ def read_claim(table: Table, family: Family, foreign: Collection[str] = ()) -> C
     if claim.skip:
         return claim
     try:
-        return _with_formulas(claim, table)
+        return _with_formulas(claim, table, own)
     except UnknownName as error:
         if error.name not in foreign:
             raise
-        return replace(claim, skip=f'the family {family.name} has no parameter "{error.name}"')
+        reason = f'the family {family.name} has no parameter "{error.name}"'
+        return replace(claim, skip=reason, lacking=True)
 
 
 def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> list[Claim]:
     """Each claim takes the file's `section` and `bounds`, and what it uses of its `where`."""
     check_format(file)
-    file.allow(("format", "family", "section", "bounds", "where", "claim"))
+    file.allow(("format", "family", "publication", "section", "bounds", "where", "claim"))
     shared = read_definitions(file)
     claims = []
     for table in file.tables("claim"):
@@ -166,7 +172,10 @@ def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> l
             data["bounds"] = _ceilings(file) | _ceilings(table)
         if inherited := _inherited(shared, table):
             data["where"] = inherited | read_definitions(table)
-        claims.append(read_claim(replace(table, data=frozen(data)), family, foreign))
+        claim = read_claim(
+            replace(table, data=frozen(data)), family, foreign, table.mapping("where")
+        )
+        claims.append(replace(claim, publication=file.text("publication", "").strip()))
     if not claims:
         raise InputError("the file has no claims: start each with [[claim]]", file.origin)
     return claims
@@ -198,7 +207,7 @@ def definitions_in(claim: Claim, *terms: Term) -> list[Term]:
     return list(found.values())
 
 
-def _with_formulas(claim: Claim, table: Table) -> Claim:
+def _with_formulas(claim: Claim, table: Table, own: Collection[str]) -> Claim:
     reader = Reader(claim.family.parameters)
     where = read_definitions(table)
     reader.define(where, table.place("where"))
@@ -208,6 +217,7 @@ def _with_formulas(claim: Claim, table: Table) -> Claim:
         reader.read(hypothesis, table.place("assume"), Kind.TRUTH) if hypothesis.strip() else TRUE
     )
     holds = reader.read(table.text("holds"), table.place("holds"), Kind.TRUTH)
+    reader.refuse_ignored(own, table.place("where"))
     reader.check_definitions(where)
     return replace(claim, variables=variables, assume=assume, holds=holds)
 

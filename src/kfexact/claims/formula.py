@@ -72,6 +72,7 @@ class Reader:
         self._expanded: dict[tuple[str, tuple[Term, ...]], Term] = {}
         self._expanding: list[str] = []
         self._bound: list[str] = []
+        self._called: set[str] = set()
         self._steps = self._height = 0
         self.define(_PRELUDE, "built-in")
         self._names = {name: Term("param", Kind.NUMBER, value=name) for name in parameters}
@@ -98,6 +99,13 @@ class Reader:
         pairs = zip(definition.parameters, kinds, strict=True)
         formal = [Term("var", kind, value=parameter) for parameter, kind in pairs]
         return self._expand(name, definition, formal, definition.source, definition.body)
+
+    def refuse_ignored(self, heads: Iterable[str], place: str) -> None:
+        """An abbreviation whose name is only ever called was not read as its author meant."""
+        for name in map(str.strip, heads):
+            if name in self._called and (name, ()) not in self._expanded:
+                cause = f'"{name}(…)" calls a function, so the abbreviation "{name}" is never used'
+                raise InputError(f"{cause}: rename it, or write a product with *", place)
 
     def check_definitions(self, heads: Iterable[str]) -> None:
         """Find mistakes in definitions that no formula has used."""
@@ -231,6 +239,7 @@ class Reader:
         raise error
 
     def _call(self, name: str, args: list[Term], source: Source, node: ast.expr) -> Term:
+        self._called.add(name)
         if name in FUNCTIONS:
             return operations.call(name, args)
         if name in self._functions:

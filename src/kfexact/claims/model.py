@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from kfexact.claims.domains import DOMAINS
+from kfexact.claims.forms import matrices_read
 from kfexact.claims.records import Domain
 from kfexact.claims.terms import TRUE, Kind, Term
 
@@ -75,6 +77,9 @@ class Claim:
     """Whether the symbolic mode is worth trying."""
     proof: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """Hints for the prover."""
+    lacking: bool = field(default=False, compare=False)
+    """Whether it is skipped because the family lacks a parameter that it names."""
+    publication: str = field(default="", compare=False)
     place: str = field(default="", compare=False)
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The TOML table as written, from which the claim can be read again."""
@@ -82,3 +87,10 @@ class Claim:
     @property
     def terms(self) -> tuple[Term, ...]:
         return *(variable.domain for variable in self.variables), self.assume, self.holds
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """Those of the family that occur in the claim, or in a matrix that it reads."""
+        terms = *self.terms, *(getattr(self.family, name) for name in matrices_read(self.terms))
+        named = {part.value for term in terms for part in term.walk() if part.op == "param"}
+        return tuple(name for name in self.family.parameters if name in named)

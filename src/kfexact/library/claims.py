@@ -13,15 +13,36 @@ from kfexact.claims.model import Claim, Family
 from kfexact.claims.renaming import avoiding
 from kfexact.claims.tables import read_table
 from kfexact.claims.text import suggest
-from kfexact.errors import InputError
+from kfexact.errors import InputError, warn
 from kfexact.library.families import FamilyLike, find_family, known_parameters, load_family
 from kfexact.storage.reading import PathLike
+
+PUBLICATION = (
+    "C. R. Dance and T. Silander, When are Kalman-Filter Restless Bandits Indexable? "
+    "(May 2015, with its supplement)"
+)
 
 
 def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None) -> list[Claim]:
     """The claims of these files, or of the paper. `family` replaces the one that a file names."""
     chosen = None if family is None else load_family(family)
-    return _read_claims(paths, chosen) if paths else list(_paper(chosen or load_family()))
+    if not paths:
+        return list(_paper(chosen or load_family()))
+    _warn_of_unknown_ids(claims := _read_claims(paths, chosen))
+    return claims
+
+
+def _warn_of_unknown_ids(claims: Sequence[Claim]) -> None:
+    """A claim may name the other claims of the run, and the paper's."""
+    known = {claim.id for claim in claims}
+    links = [(c, "uses", name) for c in claims for name in c.uses]
+    links += [(c, "mends", c.mends) for c in claims if c.mends]
+    if any(name not in known for *_, name in links):
+        known |= {claim.id for claim in load_claims()}
+    groups = {name.partition(".")[0] for name in known}
+    for claim, key, name in links:
+        if name not in known and not (key == "uses" and name in groups):
+            warn(f'{claim.place}: {key}: no claim has the id "{name}"{suggest(name, known)}')
 
 
 @lru_cache(maxsize=8)
@@ -34,7 +55,8 @@ def _read_claims(paths: Sequence[PathLike], chosen: Family | None) -> list[Claim
     for path in map(Path, paths or resources.paper_files()):
         table = read_table(path)
         if not paths:
-            table = replace(table, origin=f"proofs/{path.name}")
+            data = {"publication": PUBLICATION, **table.data}
+            table = replace(table, data=data, origin=f"proofs/{path.name}")
             table = avoiding(
                 table, set(chosen.parameters if chosen else ()) - {*load_family().parameters}
             )

@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from kfexact.engine.results import Report, Result
+from kfexact.library.claims import PUBLICATION
 from kfexact.report import items
 from kfexact.report.items import Item
 from kfexact.report.markdown import escaped, items_markdown
 
-_PREFACE = """# Errata
+_ON_THE_PAPER = """The transcription and the judgements of impact are model-labelled, and the
+paper's authors have not reviewed them. `kfexact audit --errata FILE` writes this page.
 
-Statements and proof steps that are false or undefined as printed in C. R. Dance and T. Silander,
-*When are Kalman-Filter Restless Bandits Indexable?* (May 2015, with its supplement). The
-transcription and the judgements of impact are model-labelled, and the paper's authors have not
-reviewed them. Each witness is the smallest found; `kfexact explain ID --script` prints a program
-that confirms it.
-
-`kfexact audit --errata docs/errata.md` writes this page, so do not edit it.
 """
+
+
+def _preface(errata: list[Result]) -> str:
+    named = dict.fromkeys(result._claim.publication for result in errata)
+    where = (
+        f" as printed in {'; and in '.join(map(escaped, named))}" if named and all(named) else ""
+    )
+    return (
+        f"# Errata\n\nStatements and proof steps that are false or undefined{where}.\n\n"
+        + _ON_THE_PAPER * (PUBLICATION in named)
+        + "Each witness is the smallest found; `kfexact explain ID --script` prints a program that "
+        "confirms it.\n"
+    )
 
 
 def errata_markdown(report: Report) -> str:
@@ -24,7 +32,9 @@ def errata_markdown(report: Report) -> str:
     rows = (map(escaped, (r.id, "; ".join(r._claim.sources), r.title, r.verdict)) for r in errata)
     table = ["| Id | Place | What is printed | Verdict |", "|---|---|---|---|"]
     table += ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join([_PREFACE, *table, "", *(_erratum(result, report) for result in errata)])
+    return "\n".join(
+        [_preface(errata), *table, "", *(_erratum(result, report) for result in errata)]
+    )
 
 
 def _erratum(result: Result, report: Report) -> str:
