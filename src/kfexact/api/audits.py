@@ -11,6 +11,7 @@ from kfexact.api.arguments import PointLike, several
 from kfexact.api.results import Report, Result, shown
 from kfexact.claims.files import read_claim
 from kfexact.claims.model import Claim
+from kfexact.claims.source import Source
 from kfexact.claims.tables import Table
 from kfexact.claims.text import suggest
 from kfexact.coverage.bounds import Bounds
@@ -20,6 +21,8 @@ from kfexact.errors import InputError
 from kfexact.library.claims import load_claims, select
 from kfexact.library.families import FamilyLike, load_family
 from kfexact.storage.reading import PathLike
+
+Texts = str | Iterable[str] | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -58,14 +61,16 @@ def audit(
 
 def check(
     formula: str,
-    forall: str = "",
-    assume: str = "",
+    forall: Texts = "",
+    assume: Texts = "",
     *,
     where: Mapping[str, str] | None = None,
     family: FamilyLike = "kalman",
     **options: Unpack[RunOptions],
 ) -> Report:
     """Give a verdict on one formula. The report's only result has the id "check".
+
+    Several texts for `forall`, or for `assume`, are joined.
 
     >>> check("M(w) == M(rev(w))", "w in words")[0].witness.values
     {'w': '01', 'a': '0', 'b': '1'}
@@ -89,11 +94,24 @@ def explain(
 
 
 def claim_of(
-    formula: str, forall: str, assume: str, where: Mapping[str, str] | None, family: FamilyLike
+    formula: str, forall: Texts, assume: Texts, where: Mapping[str, str] | None, family: FamilyLike
 ) -> Claim:
+    forall, assume = (
+        _joined(forall, "forall", "{}", ", "),
+        _joined(assume, "assume", "({})", " and "),
+    )
     table = {"id": "check", "forall": forall, "where": where, "assume": assume, "holds": formula}
     written = {key: value for key, value in table.items() if value or key == "holds"}
-    return read_claim(Table(written, ""), load_family(family))
+    return read_claim(Table(written, ""), load_family(family), own=where or ())
+
+
+def _joined(texts: Texts, place: str, frame: str, mark: str) -> str:
+    parts = [text for text in several(texts) if text.strip()]
+    if len(parts) < 2:
+        return "".join(parts)
+    for text in parts:
+        Source(text, place).parse()  # so that no bracket reaches from one part into the next
+    return mark.join(frame.format(text.rstrip(", ")) for text in parts)
 
 
 def read_options(options: RunOptions) -> Options:
