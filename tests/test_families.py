@@ -118,3 +118,37 @@ def test_parameters_may_share_names_with_the_papers_variables(write):
     assert kfexact.audit(
         only="prop4.4", family=write("renamed.toml", text), mode="proof"
     ).counts == {"proved": 1}
+
+
+def constrained(write, parameters, assume):
+    first, last = parameters[0], parameters[-1]
+    text = f'parameters = {list(parameters)}\nassume = "{assume}"\n'
+    return write("f.toml", text + f'F = "mat({first},1,0,1)"\nG = "mat(1,0,{last},1)"')
+
+
+@pytest.mark.parametrize("formula", ["q >= 1", "q <= 1", "q > 1/50", "q < 50"])
+def test_points_lie_on_both_sides_of_1_and_near_open_ends(write, formula):
+    family = constrained(write, "q", "q > 0")
+    assert kfexact.check(formula, family=family, mode="exact")[0].verdict == "refuted"
+
+
+def test_each_closed_boundary_has_a_point_on_no_other(write):
+    points = kfexact.load_family(constrained(write, "rab", "0 < r <= 1 and 0 <= a <= b")).points
+    on = {(p["r"] == 1, p["a"] == 0, p["a"] == p["b"]) for p in points}
+    assert {(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)} <= on
+
+
+@pytest.mark.parametrize("curve", ["a*a + b*b == 1", "a*a - 2*b*b == 1", "b == a**3 - a"])
+def test_a_curve_gets_a_general_point(write, curve):
+    family = constrained(write, "ab", curve)
+    assert kfexact.check("a*b == 0", family=family, mode="exact")[0].verdict == "refuted"
+
+
+def test_a_curve_with_only_special_points_says_so(write):
+    family = constrained(write, "ab", "a**4 + b**4 == 1")  # Fermat: it has no others
+    [result] = kfexact.check("a*b == 0", family=family, mode="exact")
+    assert "no general rational point was found" in result.coverage["exact"].text
+    assert kfexact.check("a*b == 0", family=family, proof_seconds=0)[0].verdict in (
+        "unknown",
+        "refuted",
+    )

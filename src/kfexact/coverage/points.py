@@ -1,32 +1,36 @@
-"""Admissible points of a family: checking given ones, and choosing where none are given."""
+"""Admissible points of a family: checking given ones, and finding simple ones."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 
 from gmpy2 import mpq
 
-from kfexact.algebra.numbers import to_fraction
-from kfexact.claims.boundaries import solving_order
+from kfexact.algebra.numbers import Number, to_fraction
+from kfexact.claims.boundaries import names_in, solving_order
 from kfexact.claims.files import point_text
-from kfexact.claims.frozen import frozen
+from kfexact.claims.frozen import FrozenDict, frozen
 from kfexact.claims.model import Family, Point
 from kfexact.claims.show import show
 from kfexact.claims.terms import NUMERIC, Kind, Term
-from kfexact.coverage.samples import Sampler, point_complexity, simplest_rationals
-from kfexact.errors import InputError, Undecided
+from kfexact.coverage.samples import Sampler, complexity, point_complexity, simplest_rationals
+from kfexact.errors import InputError, Undefined
 from kfexact.evaluation.plain import Model, Scope, Values
 
 _CANDIDATES = 3_000
-_IRREGULAR = (mpq(2, 7), mpq(5, 11), mpq(8, 13), mpq(7, 17), mpq(13, 19))
+_STEPS = 600
+_HEIGHT_ON_A_CURVE = 18
 
 
 def satisfies(family: Family, values: Values, condition: Term | None = None) -> bool:
     scope = Scope(Model(family, values))
     return scope.meets(family.assume) and (condition is None or scope.meets(condition))
+
+
+def as_point(values: Values) -> Point:
+    return FrozenDict({name: to_fraction(value) for name, value in values.items()})
 
 
 def require_admissible(family: Family, point: Point, place: str) -> None:
@@ -56,51 +60,48 @@ def simple_points(family: Family) -> tuple[Values, ...]:
     return tuple(sorted(map(frozen, found), key=lambda values: point_complexity(values.values())))
 
 
-def choose_points(family: Family, place: str) -> tuple[Point, ...]:
-    """A simple point, one inside, one on each closed boundary, and one with no structure."""
-    atoms = [a for a in family.assume.walk() if a.op == "compare" and a.args[0].kind in NUMERIC]
-    closed = [atom for atom in atoms if atom.value in ("<=", ">=")]
-    inside = Term("and", Kind.TRUTH, tuple(replace(atom, value="!=") for atom in closed))
-    try:
-        first = _find(family, None)
-    except Undecided as error:
-        cause = f"found no rational point that satisfies the constraints ({error})"
-        raise InputError(f"{cause}: list one under points", place) from None
-    if first is None:
-        raise InputError("nothing satisfies these constraints", place)
-    chosen = [first]
-    for condition in (inside, *(replace(atom, value="==") for atom in closed)):
-        if not any(satisfies(family, values, condition) for values in chosen):
+def candidates(family: Family, condition: Term, steps: int = _STEPS) -> Iterator[Values]:
+    """Admissible points that meet the condition, from a search of so many steps."""
+    conjuncts = condition.conjuncts() + family.assume.conjuncts()
+    named = names_in(conjuncts[0]) if conjuncts else set()
+    order = solving_order(conjuncts, sorted(family.parameters, key=lambda name: name not in named))
+    constraints, left = Term("and", Kind.TRUTH, tuple(conjuncts)), iter(range(steps))
+    samplers = [Sampler.of(name, order[i + 1 :], constraints) for i, name in enumerate(order)]
+    due: list[list[Term]] = [[] for _ in range(len(order) + 1)]
+    for part in conjuncts:
+        due[max((order.index(name) + 1 for name in names_in(part)), default=0)].append(part)
+    curved = any(part.op == "compare" and part.value == "==" for part in conjuncts)
+    small = list(simplest_rationals(_HEIGHT_ON_A_CURVE if curved else 4))
+
+    def extend(values: Values) -> Iterator[Values]:
+        level, scope = len(values), Scope(Model(family, values))
+        if not all(map(scope.meets, due[level])):
+            return
+        if level == len(order):
+            yield {name: values[name] for name in family.parameters}
+            return
+        tries = _roots(family, values, order[level], due[level + 1])
+        if tries is None:
+            tries = samplers[level].samples(scope) + samplers[level].confine(scope, small)
+        for value, _ in zip(sorted(set(tries), key=complexity), left, strict=False):
+            yield from extend({**values, order[level]: value})
+
+    return extend({})
+
+
+def _roots(family: Family, values: Values, name: str, atoms: list[Term]) -> list[Number] | None:
+    """The rational values of `name` that solve an equation among the atoms; None if none binds."""
+    for atom in atoms:
+        if atom.op == "compare" and atom.value == "==" and atom.args[0].kind in NUMERIC:
+            from kfexact.algebra.polynomials import PointField, factorise
+
+            field = PointField({name: mpq(2**61 - 1, 10**18)})
+            scope = Scope(Model(family, {**values, name: field.generator(name)}))
             try:
-                chosen += filter(None, [_find(family, condition)])
-            except Undecided:
-                continue
-    centre = next((values for values in chosen if satisfies(family, values, inside)), first)
-    for step in (mpq(sign, 10**k) for k in range(12) for sign in (1, -1)):
-        shifts = (step * _IRREGULAR[i % 5] / (1 + i // 5) for i in range(len(centre)))
-        moved = {name: x + shift for (name, x), shift in zip(centre.items(), shifts, strict=True)}
-        if satisfies(family, moved, inside) and moved not in chosen:
-            chosen.append(moved)
-            break
-    return tuple(frozen({name: to_fraction(x) for name, x in values.items()}) for values in chosen)
-
-
-def _find(family: Family, condition: Term | None) -> Values | None:
-    """An admissible point that meets the condition, or None if z3 says there is none."""
-    for values in simple_points(family):
-        if satisfies(family, values, condition):
-            return values
-    from kfexact.coverage.region import Axis, Chart, Region
-    from kfexact.coverage.solver import find_point
-
-    region = Region(Chart(tuple(Axis(name, None, None) for name in family.parameters), ()))
-    generators: Values = dict(region.generators)
-    irrational = False
-    for met, conditions in region.branches(lambda: satisfies(family, generators, condition)):
-        if met and (found := find_point(region, conditions)) is not None:
-            if satisfies(family, found, condition):
-                return found
-            irrational = True
-    if irrational:
-        raise Undecided("z3 found only irrational ones")
+                top, _ = field.split(scope.evaluate(atom.args[0]) - scope.evaluate(atom.args[1]))
+            except Undefined:
+                return []
+            if top:
+                lines = (line for line, _ in factorise(top)[1] if line.total_degree() == 1)
+                return [mpq(-int(line(0)), int(line.leading_coefficient())) for line in lines]
     return None

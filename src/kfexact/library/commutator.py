@@ -34,7 +34,7 @@ def examine_commutator(family: Family) -> Family:
     else:
         return family
     if not any(isinstance(entry, Extended) or entry for entry in commutator):
-        return replace(family, notes=(COMMUTE,))
+        return replace(family, notes=(*family.notes, COMMUTE))
     if "K" in family.table:
         return family
     reader = Reader(family.parameters)
@@ -43,7 +43,9 @@ def examine_commutator(family: Family) -> Family:
     text = f"mat({', '.join(map(_factored, entries))})"
     scaled = "GF − FG" if divisor is None else f"(GF − FG) / ({_factored(divisor)})"
     note = f"K is derived as {scaled} = {text}."
-    return replace(family, K=reader.read(text, "derived K", Kind.MATRIX), notes=(note,))
+    return replace(
+        family, K=reader.read(text, "derived K", Kind.MATRIX), notes=(*family.notes, note)
+    )
 
 
 def _factored(value: Number) -> str:

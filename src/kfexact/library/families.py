@@ -13,8 +13,10 @@ from kfexact.claims.model import Family
 from kfexact.claims.tables import Table, read_table
 from kfexact.claims.text import suggest
 from kfexact.coverage import points
+from kfexact.coverage.choice import with_points
 from kfexact.errors import InputError, KfexactError, Undecided
 from kfexact.evaluation.plain import Model
+from kfexact.progress import stage
 from kfexact.storage.reading import PathLike
 
 FamilyLike = Family | PathLike
@@ -29,6 +31,7 @@ def load_family(family: FamilyLike = "kalman") -> Family:
     return find_family(family, Path(), "family")
 
 
+@stage("reading the family")
 def prepare_family(table: Table) -> Family:
     """Read a family's table, check or choose its points, and settle its K."""
     family = files.read_family(table)
@@ -36,7 +39,7 @@ def prepare_family(table: Table) -> Family:
         for point in family.points:
             points.require_admissible(family, point, table.place("points"))
         if not family.points:
-            family = replace(family, points=points.choose_points(family, table.place("assume")))
+            family = with_points(family, table.place("assume"))
     except Undecided as error:
         raise table.error("assume", str(error)) from None
     if "K" in family.table and _visibly_noncommuting(family):

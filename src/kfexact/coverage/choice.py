@@ -1,0 +1,155 @@
+"""Chooses the sample points of a family that lists none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from gmpy2 import mpq
+
+from kfexact.claims.model import Family
+from kfexact.claims.operations import binary, compare
+from kfexact.claims.terms import NUMERIC, TRUE, Kind, Term, constant
+from kfexact.coverage.points import as_point, candidates, satisfies, simple_points
+from kfexact.errors import InputError, Undecided
+from kfexact.evaluation.plain import Values
+
+SPECIAL_POINTS = (
+    "No general rational point was found, so the samples are special: list others as points."
+)
+_IRREGULAR = (mpq(2, 7), mpq(5, 11), mpq(8, 13), mpq(7, 17), mpq(13, 19))
+_NEAR = Fraction(1, 100)
+_BANDS = ((0, 1), (1, None), (1 / _NEAR, None), (-1, 0), (None, -1), (None, -1 / _NEAR))
+_BRIEF_SEARCH = 30
+
+
+def with_points(family: Family, place: str) -> Family:
+    """The simplest point; one inside; one on each closed boundary alone; some that lie on both
+    sides of 1, far out and near each open end; and last, one with no structure."""
+    atoms = [a for a in family.assume.walk() if a.op == "compare" and a.args[0].kind in NUMERIC]
+    closed = [atom for atom in atoms if atom.value in ("<=", ">=")]
+    inside = _all(*(replace(atom, value="!=") for atom in closed))
+    chosen = [_first(family, place)]
+    _include(family, chosen, inside)
+    for atom in closed:
+        others = (replace(other, value="!=") for other in closed if other != atom)
+        if not _include(family, chosen, _all(on := replace(atom, value="=="), *others)):
+            _include(family, chosen, on)
+    centre = next((values for values in chosen if satisfies(family, values, inside)), chosen[0])
+    irregular = _irregular(family, centre, inside)
+    special = not irregular and not _include_general(family, chosen)
+    chosen += _spread(family, [*chosen, *irregular], inside, _far_and_near(family, atoms))
+    distinct = {tuple(values.items()): values for values in (*chosen, *irregular)}.values()
+    points = tuple(map(as_point, distinct))
+    return replace(family, points=points, notes=(*family.notes, *[SPECIAL_POINTS] * special))
+
+
+def _all(*conditions: Term) -> Term:
+    return Term("and", Kind.TRUTH, conditions)
+
+
+def _parameter(name: str) -> Term:
+    return Term("param", Kind.NUMBER, value=name)
+
+
+def _between(low: Fraction | int | None, term: Term, high: Fraction | int | None) -> Term:
+    ends = ((">", low), ("<", high))
+    return _all(*(compare(side, term, constant(end)) for side, end in ends if end is not None))
+
+
+def _first(family: Family, place: str) -> Values:
+    try:
+        first = [*simple_points(family), None][0]
+        first = _find(family, TRUE) if first is None else first
+    except Undecided as error:
+        cause = f"found no rational point that satisfies the constraints ({error})"
+        raise InputError(f"{cause}: list one under points", place) from None
+    if first is None:
+        raise InputError("nothing satisfies these constraints", place)
+    return first
+
+
+def _include(family: Family, chosen: list[Values], condition: Term) -> bool:
+    """See that a chosen point meets the condition. False if none can be found."""
+    if any(satisfies(family, values, condition) for values in chosen):
+        return True
+    with suppress(Undecided):
+        if (found := _find(family, condition)) is not None:
+            chosen.append(found)
+            return True
+    return False
+
+
+def _irregular(family: Family, centre: Values, inside: Term) -> list[Values]:
+    for step in (mpq(sign, 10**k) for k in range(12) for sign in (1, -1)):
+        shifts = (step * _IRREGULAR[i % 5] / (1 + i // 5) for i in range(len(centre)))
+        moved = {name: x + shift for (name, x), shift in zip(centre.items(), shifts, strict=True)}
+        if satisfies(family, moved, inside):
+            return [moved]
+    return []
+
+
+def _include_general(family: Family, chosen: list[Values]) -> bool:
+    """On a curve or a surface: a point at which no parameter is 0 or ±1 unless it must be."""
+    wanted, found = TRUE, None
+    for name in family.parameters:
+        general = (compare("!=", _parameter(name), constant(value)) for value in (0, 1, -1))
+        try:
+            if (point := _find(family, both := _all(wanted, *general))) is not None:
+                wanted, found = both, point
+        except Undecided:
+            return False
+    chosen += filter(None, [found])
+    return True
+
+
+def _far_and_near(family: Family, atoms: Sequence[Term]) -> Iterator[Term]:
+    for atom in atoms:
+        if atom.value in ("<", ">", "!="):
+            yield _between(-_NEAR, binary("-", *atom.args), _NEAR)
+    for low, high in _BANDS:
+        yield from (_between(low, _parameter(name), high) for name in family.parameters)
+
+
+def _spread(
+    family: Family, known: list[Values], inside: Term, wishes: Iterator[Term]
+) -> list[Values]:
+    """Few points that meet all the wishes that can be met, since each point costs a whole run."""
+    groups: list[tuple[Term, Values]] = []
+    for wish in wishes:
+        if any(satisfies(family, values, wish) for values in known):
+            continue
+        base = inside if any(satisfies(family, values, inside) for values in known) else TRUE
+        if (alone := next(candidates(family, _all(wish, base)), None)) is None:
+            continue
+        for position, (earlier, values) in enumerate(groups):
+            both = _all(earlier, wish)
+            joint = values if satisfies(family, values, wish) else None
+            if joint := joint or next(candidates(family, both, _BRIEF_SEARCH), None):
+                groups[position] = both, joint
+                break
+        else:
+            groups.append((_all(wish, base), alone))
+    return [values for _, values in groups]
+
+
+def _find(family: Family, condition: Term) -> Values | None:
+    """An admissible point that meets the condition, or None if z3 says there is none."""
+    if (found := next(candidates(family, condition), None)) is not None:
+        return found
+    from kfexact.coverage.region import Axis, Chart, Region
+    from kfexact.coverage.solver import find_point, rounded
+
+    region = Region(Chart(tuple(Axis(name, None, None) for name in family.parameters), ()))
+    generators: Values = dict(region.generators)
+    irrational = False
+    for met, conditions in region.branches(lambda: satisfies(family, generators, condition)):
+        if met and (found := find_point(region, conditions)) is not None:
+            if satisfies(family, found := rounded(found), condition):
+                return found
+            irrational = True
+    if irrational:
+        raise Undecided("z3 found only irrational ones")
+    return None
