@@ -51,8 +51,34 @@ def test_a_sign_test_that_fails_is_no_refutation():
     assert check("a*a - a + 1 > 0", mode="symbolic")[0].verdict == "unknown"
 
 
-def test_a_failure_only_at_an_irrational_point_is_not_settled():
-    assert check("b*b != 2")[0].verdict == "checked"
+@pytest.mark.parametrize(
+    ("formula", "forall", "expected"),
+    [
+        ("b*b != 2", "", {"b": "sqrt(2)"}),
+        ("x*x != x + 1 or x < 0", "x in reals", {"x": "1/2 + 1/2*sqrt(5)"}),
+        ("a*a != 2 or b*b != 3", "", {"a": "sqrt(2)", "b": "sqrt(3)"}),
+        (
+            'a > 0 or M(w)[2,2] != 7 or w != "11"',
+            "w in words",
+            {"w": "11", "b": "-3/2 + 1/2*sqrt(33)"},
+        ),
+        ("1/(b*b - 3) != 0", "", {"b": "sqrt(3)"}),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_quadratic_irrational_is_a_witness_like_any_other(formula, forall, expected):
+    report = check(formula, forall, length=2)
+    data = json.loads(json.dumps(report.to_json()))
+    assert data["claims"][0]["witness"] == {"a": "0", "b": "1", **expected}
+    assert [one.stands for one in kfexact.replay(data)] == [True]
+    assert run_script(data["claims"][0]["counterexample"]["script"]).returncode == 0
+    assert "msqrt" in report.to_html()
+
+
+def test_a_root_of_higher_degree_is_no_pass():
+    report = check("b**3 != 2")
+    assert (report[0].verdict, report.exit_status) == ("unknown", 3)
+    assert "b in [1.25992104989487316476, 1.25992104989487316477]" in report[0].reason
 
 
 @pytest.mark.parametrize("assume", ["a > b", "a*a + b*b + 1 < a*b", "len(w) > 50", "1/0 > 0"])

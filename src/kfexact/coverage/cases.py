@@ -46,7 +46,10 @@ class Case:
     @classmethod
     def of(cls, claim: Claim, scope: Scope) -> Case:
         known = {**scope.model.parameters, **scope.bindings()}
-        return cls(claim, {name: known[name] for name in _names(claim)})
+        return cls(
+            claim,
+            {name: known[name] for name in _names(claim)},
+        )
 
     @classmethod
     def from_texts(cls, claim: Claim, texts: Mapping[str, Any], place: str) -> Case:
@@ -129,7 +132,7 @@ def _read_value(text: Any, kind: Kind | None, claim: Claim, place: str) -> Any:
         return mpq(mpz(ratio[1]), mpz(ratio[2] or 1))
     term = Reader().read(text, place, Kind.NUMBER)
     try:
-        if consists_of(term, Trait.ARITHMETIC, *["sqrt"] * (kind is Kind.NUMBER)):
+        if consists_of(term, Trait.ARITHMETIC, *["sqrt"] * (kind is not Kind.WHOLE)):
             value = Scope(Model(claim.family, {})).evaluate(term)
             if value is not INFINITY:
                 return value

@@ -1,4 +1,4 @@
-"""Asks z3 for rational points. Nothing trusts its answers: callers evaluate each point again."""
+"""Asks z3 for points. Nothing trusts its answers: callers evaluate each point again."""
 
 from __future__ import annotations
 
@@ -6,10 +6,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import z3
+from flint import fmpz_mat
 from gmpy2 import mpq, mpz
 
-from kfexact.algebra.numbers import RELATIONS, Number
+from kfexact.algebra.enclosures import Enclosure, Interval, interval
+from kfexact.algebra.numbers import RELATIONS, Number, related
 from kfexact.algebra.polynomials import terms
+from kfexact.algebra.surds import square_root
 from kfexact.coverage.region import Condition, Region
 from kfexact.errors import Undecided
 
@@ -17,6 +20,7 @@ SECONDS = 3
 # The step limit normally ends a search first, so that the outcome is the same on every run.
 _STEPS = 300_000
 _MOST_TERMS = 1_500
+_MOST_BITS = 20_000
 _TESTS = {
     RELATIONS["<"]: lambda x: x < 0,
     RELATIONS["<="]: lambda x: x <= 0,
@@ -37,9 +41,11 @@ def new_context() -> Any:
 def find_point(region: Region, conditions: Sequence[Condition]) -> dict[str, Number] | None:
     """Values of the generators that meet the conditions, or None if z3 says there are none.
 
-    An irrational solution comes back rounded. Raises Undecided if z3 runs out of time.
+    An irrational value comes back as an enclosure.
+    Raises Undecided if z3 runs out of time.
     """
-    if sum(len(polynomial) for polynomial, _ in conditions) > _MOST_TERMS:
+    sizes = [c.bit_length() for polynomial, _ in conditions for c in polynomial.coeffs()]
+    if len(sizes) > _MOST_TERMS or max(sizes, default=0) > _MOST_BITS:
         raise Undecided("the residual is too large for z3")
     context = new_context()
     unknowns = {name: z3.Real(name, context) for name in region.names}
@@ -58,7 +64,7 @@ def find_point(region: Region, conditions: Sequence[Condition]) -> dict[str, Num
     if answer == z3.unsat:
         return None
     model = solver.model()
-    return {name: _rational(model.eval(unknown, True)) for name, unknown in unknowns.items()}
+    return {name: _number(model.eval(unknown, True)) for name, unknown in unknowns.items()}
 
 
 def _expression(
@@ -71,6 +77,39 @@ def _expression(
     return z3.Sum(products)
 
 
+def rounded(point: dict[str, Number]) -> dict[str, Number]:
+    return {name: interval(value, 128)[0] for name, value in point.items()}
+
+
 def _rational(value: Any) -> Number:
-    near = value.approx(40) if z3.is_algebraic_value(value) else value
-    return mpq(mpz(near.numerator().as_string()), mpz(near.denominator().as_string()))
+    return mpq(mpz(value.numerator().as_string()), mpz(value.denominator().as_string()))
+
+
+def _number(value: Any) -> Number:
+    if not z3.is_algebraic_value(value):
+        return _rational(value)
+
+    def narrow(bits: int) -> Interval:
+        near, radius = _rational(value.approx(bits // 3 + 1)), mpq(1, 1 << bits)
+        return near - radius, near + radius
+
+    return Enclosure(narrow)
+
+
+def recognised(value: Any) -> Any:
+    """The rational or quadratic number that an enclosure seems to hold, or else the enclosure.
+
+    z3's own polynomials would not do: they are those of the chart, where √3 may be √2 + t.
+    """
+    for bits in (256, 2048) if isinstance(value, Enclosure) else ():
+        low, high = value.narrow(3 * bits)
+        rows = [[*(int(j == k) for j in range(3)), int(low**k * (1 << bits))] for k in range(3)]
+        c, b, a, _ = (mpq(int(entry)) for entry in fmpz_mat(rows).lll().tolist()[0])
+        if a and b * b >= 4 * a * c:
+            roots = [(s * square_root(b * b - 4 * a * c) - b) * (1 / (2 * a)) for s in (1, -1)]
+        else:
+            roots = [-c / b] if b else []
+        for root in roots:
+            if related(low, "<=", root) and related(root, "<=", high):
+                return root
+    return value

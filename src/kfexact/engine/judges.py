@@ -5,14 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from kfexact.algebra import numbers
 from kfexact.claims.model import Family, Point
 from kfexact.compiler.filters import Filter
 from kfexact.coverage.cases import FAILURES, UNMET, Case, outcome
 from kfexact.coverage.plans import Plan
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided
-from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.products import FastModel
 
 
@@ -45,7 +44,7 @@ class ExactJudge(Judge):
     """Evaluates at one rational point."""
 
     def __init__(self, family: Family, point: Point) -> None:
-        self.model = FastModel(family, {k: numbers.rational(v) for k, v in point.items()})
+        self.model = FastModel(family, Model.at(family, point).parameters)
 
     def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
         found = outcome(plan.claim, scope)

@@ -19,7 +19,7 @@ from kfexact.coverage.points import simple_points
 from kfexact.coverage.samples import point_complexity, simplest_rationals
 from kfexact.errors import Undecided
 from kfexact.evaluation.plain import Scope, Values
-from kfexact.evaluation.products import FastModel
+from kfexact.evaluation.products import model_at
 
 _TRIALS = 1_500
 _SIMPLE_POINTS = 60
@@ -47,7 +47,7 @@ def shrink(case: Case, plan: Plan, pinned: bool) -> Case:
 
 def _fails(case: Case) -> bool:
     try:
-        return case.outcome(FastModel(case.claim.family, case.parameters)) in FAILURES
+        return case.outcome(model_at(case.claim.family, case.parameters)) in FAILURES
     except Undecided:
         return False
 
@@ -80,7 +80,7 @@ def _with_samples(case: Case, plan: Plan, point: Values) -> Iterator[Values]:
             yield from extend(scope.bind(name, value), level + 1)
 
     try:
-        yield from extend(Scope(FastModel(plan.claim.family, point)).bind_all(discrete), 0)
+        yield from extend(Scope(model_at(plan.claim.family, point)).bind_all(discrete), 0)
     except Undecided:
         return
 

@@ -1,21 +1,26 @@
 """Settles a case for all admissible parameters and reals at once.
 
 A case is settled only if every branch of its open signs holds or misses the hypotheses. For a
-branch that fails, a rational point on it is sought. Finding none shows nothing either way.
+branch that fails, a point on it is sought. Finding none shows nothing either way.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from itertools import islice, product
+from typing import Any
 
 from gmpy2 import mpq
 
 from kfexact.algebra import numbers
+from kfexact.algebra.enclosures import Enclosure
 from kfexact.algebra.polynomials import value_at
 from kfexact.claims.forms import having
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.records import Trait
+from kfexact.claims.text import decimal_text
 from kfexact.compiler.filters import Filter
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, discrete_key, outcome
 from kfexact.coverage.parameters import ParameterField
@@ -25,7 +30,7 @@ from kfexact.engine.judges import Judge
 from kfexact.engine.tally import Tally
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.plain import Model, Scope, Values
-from kfexact.evaluation.products import FastModel
+from kfexact.evaluation.products import FastModel, model_at
 
 _PROBES = (mpq(0), mpq(1), mpq(-1), mpq(1, 64), mpq(64), mpq(-64), mpq(10**9))
 _MOST_PROBES = 150
@@ -38,6 +43,7 @@ def obstacle(plan: Plan) -> str:
         return "the claim leaves this mode out"
     if definite := having(Trait.DEFINITE, *claim.terms):
         return f"{definite[0]} needs definite parameters"
+    chart_of(plan)  # if this fails, it should fail for this claim alone
     if any(extent.variable.domain.free & set(plan.reals) for extent in plan.inner):
         return "a domain depends on a real variable"
     return ""
@@ -75,14 +81,12 @@ class SymbolicJudge(Judge):
             return
         met, unsettled = False, ""
         for found, conditions in self._branches(claim, scope):
-            met |= found != UNMET
-            if found == HOLDS and not tally.inhabited:
-                tally.inhabited = self._search(claim, bound, conditions, (HOLDS,))[0] is not None
+            if found == HOLDS and not met:
+                # A branch may hold no point, and then it is no case.
+                met = not conditions and tally.inhabited
+                met = met or self._has_point(claim, bound, conditions, hard=not tally.inhabited)
             elif found in FAILURES:
-                case, why = self._search(claim, bound, conditions, FAILURES)
-                if case:
-                    tally.count()
-                    tally.fail(case)
+                if (why := self._refute(claim, bound, conditions, tally)) is None:
                     return
                 # Each fruitless search counts, so that a hard claim is given up in good time.
                 tally.doubts += bool(unsettled)
@@ -91,7 +95,7 @@ class SymbolicJudge(Judge):
                     break
         if unsettled:
             raise Undecided(f"coefficients do not settle a sign, and {unsettled}")
-        tally.cases += met
+        tally.count(met)
 
     def _branches(self, claim: Claim, scope: Scope) -> Iterator[tuple[str, list[Condition]]]:
         try:
@@ -112,34 +116,80 @@ class SymbolicJudge(Judge):
 
         yield from self.region.branches(compute)
 
-    def _search(
-        self, claim: Claim, bound: Values, conditions: list[Condition], wanted: tuple[str, ...]
-    ) -> tuple[Case | None, str]:
-        """A rational case on the branch with one of the wanted outcomes, or why there is none."""
+    def _has_point(
+        self, claim: Claim, bound: Values, conditions: list[Condition], hard: bool
+    ) -> bool:
+        if not hard and any(True for _ in self._probes(conditions)):
+            return True
+        with suppress(Undecided):
+            for generators in self._candidates(conditions):
+                if self._found(self._case(claim, bound, generators)) == HOLDS:
+                    return True
+        return False
+
+    def _refute(
+        self, claim: Claim, bound: Values, conditions: list[Condition], tally: Tally
+    ) -> str | None:
+        """None if a witness on this failing branch is now in the tally; else why there is none."""
+        case = None
         try:
             for generators in self._candidates(conditions):
                 case = self._case(claim, bound, generators)
-                if case and case.outcome(FastModel(self.family, case.parameters)) in wanted:
-                    return case, ""
+                if case and self._found(case) in FAILURES:
+                    tally.count()
+                    tally.fail(case)
+                    return None
         except Undecided as error:
-            return None, str(error)
-        return None, "z3 finds no counterexample, which is not a proof"
+            return str(error)
+        if case:
+            tally.note("suspect", _suspicion(case))
+        return "z3 finds no counterexample, which is not a proof"
 
-    def _candidates(self, conditions: list[Condition]) -> Iterator[Values]:
+    def _found(self, case: Case | None) -> str:
+        if case is None or any(isinstance(value, Enclosure) for value in case.values.values()):
+            return ""
+        try:
+            return case.outcome(model_at(self.family, case.parameters))
+        except Undecided:
+            return ""
+
+    def _probes(self, conditions: list[Condition]) -> Iterator[Values]:
         ranges = self.region.ranges
         axes = [[x for x in _PROBES if numbers.has_sign(x, signs)] for signs in ranges.values()]
         for values in islice(product(*axes), _MOST_PROBES):
             if all(numbers.has_sign(value_at(p, values), signs) for p, signs in conditions):
                 yield dict(zip(ranges, values, strict=True))
-        from kfexact.coverage.solver import find_point
+
+    def _candidates(self, conditions: list[Condition]) -> Iterator[Values]:
+        """Points on the branch, or very near it; the last is z3's own, which may be irrational."""
+        yield from self._probes(conditions)
+        from kfexact.coverage.solver import find_point, rounded
 
         if (found := find_point(self.region, conditions)) is not None:
-            yield found
-            raise Undecided("z3 found an irrational counterexample, which cannot be a witness")
+            yield from (rounded(found), found)
 
     def _case(self, claim: Claim, bound: Values, generators: Values) -> Case | None:
         try:
             model = Model(self.family, self.chart.place_parameters(self.family, generators))
-            return Case.of(claim, self.chart.place_reals(Scope(model).bind_all(bound)))
+            case = Case.of(claim, self.chart.place_reals(Scope(model).bind_all(bound)))
+            if any(isinstance(value, Enclosure) for value in generators.values()):
+                from kfexact.coverage.solver import recognised
+
+                return Case(claim, {name: recognised(x) for name, x in case.values.items()})
+            return case
         except Undecided:
             return None
+
+
+def _suspicion(case: Case) -> str:
+    def text(name: str, value: Any) -> str:
+        if not isinstance(value, Enclosure):
+            return f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value}"
+        low, high = map(numbers.to_fraction, value.narrow(128))
+        return (
+            f"{name} in [{decimal_text(low, 20)}, {decimal_text(high + Fraction(1, 10**20), 20)}]"
+        )
+
+    named = (*(variable.name for variable in case.claim.variables), *case.claim.parameters)
+    place = ", ".join(text(name, case.values[name]) for name in named)
+    return f"z3 finds a counterexample at {place}, which exact arithmetic here cannot confirm"

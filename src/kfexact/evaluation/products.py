@@ -149,3 +149,9 @@ class FastModel(Model):
     def S(self, word: str) -> Matrix:
         *_, scale, rows = self._sums.block(word)
         return Matrix(*[self._ratio(entry, scale) for row in rows for entry in row])
+
+
+def model_at(family: Family, parameters: Mapping[str, Number]) -> Model:
+    """The fastest model that takes these values, which may be irrational."""
+    rational = not any(isinstance(value, numbers.Extended) for value in parameters.values())
+    return (FastModel if rational else Model)(family, parameters)
