@@ -12,8 +12,8 @@ from kfexact.claims.forms import having
 from kfexact.claims.records import Trait
 from kfexact.claims.show import show
 from kfexact.claims.terms import BINDERS, Kind, Term
-from kfexact.coverage.cases import FAILURES, Case
-from kfexact.errors import InternalError, KfexactError, Undefined
+from kfexact.coverage.cases import FAILURES, UNDEFINED, Case
+from kfexact.errors import InternalError, KfexactError, Undefined, dispensable
 from kfexact.evaluation.plain import Scope
 from kfexact.evaluation.products import FastModel
 from kfexact.notation.values import Value
@@ -65,13 +65,24 @@ class Witness:
     @cached_property
     def residual(self) -> Value | None:
         """Left minus right at these words and counts, factored, in the parameters and reals."""
-        return _residual(self._case, self._term, self._scope) if self.left is not None else None
+        with dispensable(f"the residual of {self._case.claim.id}"):
+            return _residual(self._case, self._term, self._scope) if self.left is not None else None
+        return None
 
 
 def confirm(case: Case) -> tuple[str, Witness]:
     """The verdict that the case earns from the plain evaluator, and its explanation."""
     if (found := case.outcome()) not in FAILURES:
         raise InternalError(f"the witness for {case.claim.id} was not confirmed: {case.texts()}")
+    with dispensable(f"the failing part of {case.claim.id}"):
+        return found, _explained(case)
+    term, cause = case.claim.holds, "it has no value" * (found == UNDEFINED)
+    return found, Witness(
+        case.texts(), "the claim", {}, None, None, cause, case, term, case.scope()
+    )
+
+
+def _explained(case: Case) -> Witness:
     term, scope = _culprit(case.claim.holds, case.scope())
     if term.op == "compare":
         term = replace(term, label=None)  # so that the two sides can be seen
@@ -87,7 +98,7 @@ def confirm(case: Case) -> tuple[str, Witness]:
             left, right = (Value(scope.evaluate(side)) for side in comparison.args)
     except Undefined as error:
         cause = str(error)
-    return found, Witness(case.texts(), show(term), inner, left, right, cause, case, term, scope)
+    return Witness(case.texts(), show(term), inner, left, right, cause, case, term, scope)
 
 
 def _state(term: Term, scope: Scope) -> bool | None:

@@ -7,11 +7,12 @@ from itertools import combinations
 from statistics import fmean
 
 from kfexact import words
-from kfexact.algebra.numbers import to_fraction
+from kfexact.algebra.numbers import Extended
 from kfexact.coverage.plans import Plan
 from kfexact.engine.results import Report, Result
 from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
+from kfexact.errors import dispensable
 
 _TREE_DEPTH, _DEEPEST_TREE = 4, 5
 _WIDTH = 900
@@ -31,11 +32,18 @@ class TreeNode:
 
 def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
     """The claim at each node, at the run's points and the witness's; empty if it has no tree."""
+    with dispensable(f"the tree of {result.id}"):
+        return _coloured_tree(result, report)
+    return []
+
+
+def _coloured_tree(result: Result, report: Report) -> list[TreeNode]:
     plan, witness = Plan.of(result._claim, report._bounds), result.witness
     if witness is None or plan.lead is None or plan.lead.words is None:
         return []
-    own = {name: to_fraction(value) for name, value in witness._case.parameters.items()}
-    points = own, *(point for point in report._points[result.id] if point != own)
+    own = witness._case.parameters
+    rational = not any(isinstance(value, Extended) for value in own.values())
+    points = [own] * rational + [dict(point) for point in result._points]
     usual = min(_TREE_DEPTH, max(result._claim.bounds.get("depth", _TREE_DEPTH), 2))
     depth = min(max(usual, len(witness.path or "")), _DEEPEST_TREE)
     places: dict[str, tuple[int, int]] = {}
@@ -54,6 +62,7 @@ def coloured_tree(result: Result, report: Report) -> list[TreeNode]:
                 state = "fails" if tally.failure else "holds"
             if tally.failure:
                 break
+        state = "fails" if node.path == witness.path else state
         nodes.append(TreeNode(x, y, places[node.path[:-1]], node, state, node.path == witness.path))
     return nodes
 

@@ -9,6 +9,8 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from kfexact.engine.results import Report
+from kfexact.errors import dispensable
+from kfexact.progress import stage
 from kfexact.report import drawings, items
 from kfexact.report.script import script_for
 from kfexact.version import __version__
@@ -16,10 +18,13 @@ from kfexact.version import __version__
 
 def _mathml(latex: str) -> Markup:
     # The LaTeX holds only checked names, digits and our own commands, never a user's prose.
-    markup = convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
-    return Markup(markup.replace('display="inline"', 'displaystyle="true"'))
+    with dispensable("the typesetting of a formula"):
+        markup = convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+        return Markup(markup.replace('display="inline"', 'displaystyle="true"'))
+    return Markup.escape(latex)
 
 
+@stage("writing the page")
 def report_page(report: Report) -> str:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),

@@ -14,6 +14,7 @@ from kfexact.claims.formula import Reader
 from kfexact.claims.frozen import FrozenDict
 from kfexact.claims.model import Variable
 from kfexact.claims.terms import NUMERIC, TRUE, Kind, Term
+from kfexact.errors import dispensable
 
 if TYPE_CHECKING:
     from kfexact.engine.witnesses import Witness
@@ -146,6 +147,12 @@ def _value(value: object, code: _Coder) -> str:
 
 
 def script_for(witness: Witness) -> str:
+    with dispensable(f"the script for {witness._case.claim.id}"):
+        return _script(witness)
+    return ""
+
+
+def _script(witness: Witness) -> str:
     claim, family = witness._case.claim, witness._case.claim.family
     code = _Coder()
     values = {**witness._case.values, **witness._scope.bindings()}
