@@ -43,6 +43,11 @@ class Result:
     witness: Witness | None = None
     outline: tuple[str, ...] = ()
     """The proof, in a few sentences."""
+    error: str = ""
+    """An internal error that the work on this claim met."""
+    _points: tuple[Point, ...] = field(default=(), repr=False)
+    _empty_points: tuple[Point, ...] = field(default=(), repr=False)
+    """The exact mode's points at which a case met the hypotheses, and those at which none did."""
     _theorem: Theorem | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -80,8 +85,6 @@ class Report:
     results: tuple[Result, ...]
     _bounds: Bounds
     _modes: tuple[str, ...]
-    _points: dict[str, tuple[Point, ...]]
-    """The rational points of each claim, by id."""
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -97,11 +100,17 @@ class Report:
         return list(dict.fromkeys(result._claim.family for result in self))
 
     @property
+    def unsettled(self) -> bool:
+        """Whether a claim is `unknown`, or nothing ran for want of a parameter."""
+        idle = set(self.counts) == {"skipped"} and any(result._claim.lacking for result in self)
+        return idle or "unknown" in self.counts
+
+    @property
     def exit_status(self) -> int:
-        """0 if all is as expected; 1 if a claim is not; else 3 if one is `unknown`."""
-        if any(result.unexpected for result in self):
-            return 1
-        return 3 if any(result.verdict == "unknown" for result in self) else 0
+        """4 after an internal error; else 1 if a claim is not as expected; else 3 if unsettled."""
+        if any(result.error for result in self):
+            return 4
+        return 1 if any(result.unexpected for result in self) else 3 * self.unsettled
 
     @property
     def counts(self) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
@@ -11,6 +11,8 @@ from kfexact.coverage.cases import Case
 from kfexact.errors import Undecided
 
 MOST_UNDECIDED = 12
+Record = dict[str, Any]
+"""A tally as plain data, for other processes and for resume files."""
 
 
 @dataclass
@@ -18,8 +20,16 @@ class Tally:
     cases: int = 0
     inhabited: bool = False
     """Whether some case certainly met the hypotheses."""
+    points: set[int] = field(default_factory=set)
+    """The positions of the points at which one did."""
+    leads: int = 0
+    longest: int = 0
+    """Under how many lead words one did, and the length of the longest."""
     undecided: str = ""
     doubts: int = 0
+    suspect: str = ""
+    """A counterexample that z3 found, and that cannot be confirmed."""
+    error: str = ""
     failure: Case | None = None
     most_letters: float = inf
 
@@ -39,19 +49,27 @@ class Tally:
 
     def doubt(self, error: Undecided) -> None:
         self.doubts += 1
-        self._note(str(error))
+        self.note("undecided", str(error))
 
-    def _note(self, reason: str) -> None:
-        self.undecided = min(filter(None, (self.undecided, reason)), default="")
+    def note(self, key: str, text: str) -> None:
+        texts = filter(None, (getattr(self, key), text))
+        setattr(self, key, min(texts, key=lambda text: (len(text), text), default=""))
 
-    def as_record(self) -> list[Any]:
-        """Plain data, for other processes and for resume files."""
-        return [self.cases, self.inhabited, self.undecided, self.failure and self.failure.texts()]
+    def as_record(self) -> Record:
+        plain = ("cases", "inhabited", "leads", "longest", "undecided", "suspect", "error")
+        record = {key: getattr(self, key) for key in plain}
+        return record | {
+            "points": sorted(self.points),
+            "failure": self.failure and self.failure.texts(),
+        }
 
-    def merge(self, claim: Claim, record: list[Any]) -> None:
-        cases, inhabited, undecided, failure = record
-        self.cases += cases
-        self.inhabited |= inhabited
-        self._note(undecided)
-        if failure is not None:
-            self.fail(Case.from_texts(claim, failure, "a shard's result"))
+    def merge(self, claim: Claim, record: Record) -> None:
+        self.cases += record["cases"]
+        self.inhabited |= record["inhabited"]
+        self.points.update(record["points"])
+        self.leads += record["leads"]
+        self.longest = max(self.longest, record["longest"])
+        for key in ("undecided", "suspect", "error"):
+            self.note(key, record[key])
+        if record["failure"] is not None:
+            self.fail(Case.from_texts(claim, record["failure"], "a shard's result"))

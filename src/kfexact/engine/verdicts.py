@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from math import inf
 from typing import TYPE_CHECKING
 
-from kfexact.claims.files import point_text
 from kfexact.claims.model import Claim
+from kfexact.engine.extents import NO_CASE, covered, empty_reason
 from kfexact.engine.results import Coverage, Result
 from kfexact.engine.shards import Work
 from kfexact.engine.shrinking import shrink
 from kfexact.engine.tally import Tally
 from kfexact.engine.witnesses import confirm
-from kfexact.errors import InternalError
+from kfexact.errors import InputError, InternalError, Undecided, cause_of, dispensable
 
 if TYPE_CHECKING:
     from kfexact.kernel.ledger import Theorem
-
-_NO_CASE = "no case within the bounds met the hypotheses"
 
 
 @dataclass
@@ -29,12 +30,33 @@ class Evidence:
     tallies: dict[str, Tally] = field(default_factory=dict)
     obstacles: dict[str, str] = field(default_factory=dict)
     """Why a mode that was asked for gave nothing."""
+    once: bool = False
+    """Whether the exact mode stands for the symbolic one, as no parameter or real occurs."""
     theorem: Theorem | None = None
     outline: tuple[str, ...] = ()
+    crash: str = ""
 
     @property
     def failed(self) -> bool:
         return any(tally.failure for tally in self.tallies.values())
+
+    @property
+    def inhabited(self) -> bool:
+        return any(tally.inhabited for tally in self.tallies.values())
+
+    @property
+    def error(self) -> str:
+        return self.crash or next((t.error for t in self.tallies.values() if t.error), "")
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """An unforeseen error in the work on this claim costs no other claim its verdict."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            self.crash = self.crash or cause_of(error)
 
 
 def conclude(evidence: Evidence, modes: tuple[str, ...], pinned: bool) -> Result:
@@ -42,56 +64,85 @@ def conclude(evidence: Evidence, modes: tuple[str, ...], pinned: bool) -> Result
     claim, tallies = evidence.claim, evidence.tallies
     if claim.skip:
         return Result(claim, "skipped", reason=claim.skip)
-    coverage = {mode: _coverage(evidence.works[mode], tally) for mode, tally in tallies.items()}
+    coverage = {mode: _coverage(evidence.works[mode], t, pinned) for mode, t in tallies.items()}
+    if evidence.once and "exact" in coverage:
+        coverage["symbolic"] = coverage["exact"] if "exact" in modes else coverage.pop("exact")
     coverage |= {mode: Coverage("open", 0, why) for mode, why in evidence.obstacles.items()}
-    counts = (tallies[mode].cases for mode in ("exact", "symbolic") if mode in tallies)
-    cases = next(filter(None, counts), 0)
+    counts = (tallies[mode].cases for mode in ("exact", "symbolic", "proof") if mode in tallies)
+    result = Result(claim, "unknown", next(filter(None, counts), 0), coverage, error=evidence.error)
+    if "exact" in coverage and claim.parameters:
+        points, met = evidence.works["exact"].points, tallies["exact"].points
+        result = replace(
+            result,
+            _points=tuple(points[k] for k in sorted(met)),
+            _empty_points=tuple(p for k, p in enumerate(points) if k not in met),
+        )
     if evidence.failed:
-        return _refutation(evidence, cases, coverage, pinned)
+        return _refutation(evidence, result, pinned)
+    if evidence.error:
+        return crashed(evidence)
     if evidence.theorem:
-        coverage["proof"] = Coverage("held", 0, "all values of all variables and parameters")
+        beyond = "; a case beyond the bounds meets the hypotheses"
+        beyond *= "proof" in tallies and tallies["proof"].inhabited
+        coverage["proof"] = Coverage(
+            "held", 0, f"all values of all variables and parameters{beyond}"
+        )
+    verdict, reason = _standing(evidence, coverage, modes)
+    return replace(
+        result, verdict=verdict, reason=reason, outline=evidence.outline, _theorem=evidence.theorem
+    )
+
+
+def crashed(evidence: Evidence) -> Result:
+    reason = f"internal error: {evidence.error}"
+    return Result(evidence.claim, "unknown", reason=reason, error=evidence.error)
+
+
+def _standing(
+    evidence: Evidence, coverage: dict[str, Coverage], modes: tuple[str, ...]
+) -> tuple[str, str]:
+    """The verdict on a claim with no witness, and the reason if it is unknown."""
+    tallies = evidence.tallies
     held = {mode for mode, found in coverage.items() if found.outcome == "held"}
-    if not any(tally.inhabited for tally in tallies.values()):
-        verdict = "unknown"
-    elif "proof" in held:
-        verdict = "proved"
-    elif "symbolic" in held and not ("exact" in tallies and tallies["exact"].undecided):
-        verdict = "symbolic"
-    else:
-        verdict = "checked" if "exact" in held and "exact" in modes else "unknown"
-    reasons = (found.text for found in coverage.values() if found.outcome == "open")
-    reason = next(reasons, _NO_CASE) if verdict == "unknown" else ""
-    return Result(claim, verdict, cases, coverage, reason, None, evidence.outline, evidence.theorem)
+    if evidence.theorem and evidence.inhabited:
+        return "proved", ""
+    if suspect := next((tally.suspect for tally in tallies.values() if tally.suspect), ""):
+        return "unknown", suspect
+    if "symbolic" in held and not ("exact" in tallies and tallies["exact"].undecided):
+        return "symbolic", ""
+    if "exact" in held and "exact" in modes:
+        return "checked", ""
+    reason = next((found.text for found in coverage.values() if found.outcome == "open"), NO_CASE)
+    return "unknown", empty_reason(evidence.claim) if reason == NO_CASE else reason
 
 
-def _coverage(work: Work, tally: Tally) -> Coverage:
-    parameters = work.plan.claim.family.parameters
-    if work.plan.mode == "symbolic":
-        where = f"for all admissible {', '.join(parameters)}"
-    else:
-        where = "at " + " and ".join(f"({point_text(point)})" for point in work.points)
-    scope = "; ".join(filter(None, [work.plan.describe(), where if parameters else ""]))
+def _coverage(work: Work, tally: Tally, pinned: bool) -> Coverage:
     if tally.failure:
-        return Coverage("failed", tally.cases, f"the smallest failure among {scope or 'one case'}")
-    if tally.undecided or not tally.inhabited:
-        return Coverage("open", tally.cases, tally.undecided or _NO_CASE)
-    if work.most_letters < float("inf"):
+        text = f"the smallest failure among {covered(work, tally, pinned)}"
+        return Coverage("failed", tally.cases, text)
+    if why := tally.error or tally.suspect or tally.undecided or NO_CASE * (not tally.inhabited):
+        return Coverage("open", tally.cases, why)
+    if work.most_letters < inf:
         return Coverage("open", tally.cases, "it was only searched for a smaller witness")
-    return Coverage("held", tally.cases, scope or "its one case")
+    return Coverage("held", tally.cases, covered(work, tally, pinned))
 
 
-def _refutation(
-    evidence: Evidence, cases: int, coverage: dict[str, Coverage], pinned: bool
-) -> Result:
-    claim = evidence.claim
+def _refutation(evidence: Evidence, result: Result, pinned: bool) -> Result:
+    claim, works = evidence.claim, evidence.works
     failures = {mode: tally.failure for mode, tally in evidence.tallies.items() if tally.failure}
     if evidence.theorem:
         raise InternalError(f"{claim.id} was both proved and refuted")
-    settled = "symbolic" in coverage and coverage["symbolic"].outcome == "held"
-    if settled and any(evidence.works["symbolic"].plan.covers(f.values) for f in failures.values()):
+    settled = "symbolic" in works and result.coverage["symbolic"].outcome == "held"
+    if settled and any(works["symbolic"].plan.covers(f.values) for f in failures.values()):
         raise InternalError(f"the exact and the symbolic mode disagree on {claim.id}")
     if pinned := pinned and "exact" in failures:
         failures = {"exact": failures["exact"]}
     mode = min(failures, key=lambda mode: failures[mode].key)
-    verdict, witness = confirm(shrink(failures[mode], evidence.works[mode].plan, pinned))
-    return Result(claim, verdict, cases, coverage, witness=witness)
+    case = failures[mode]
+    with dispensable(f"a simpler witness for {claim.id}"):
+        case = shrink(case, works[mode].plan, pinned)
+    try:
+        verdict, witness = confirm(case)
+    except Undecided as error:
+        return replace(result, reason=f"a counterexample could not be confirmed: {error}")
+    return replace(result, verdict=verdict, witness=witness)

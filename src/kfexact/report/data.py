@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from kfexact.claims.files import point_text
 from kfexact.claims.frozen import thawed
+from kfexact.progress import stage
 from kfexact.report.script import script_for
 from kfexact.version import __version__
 
@@ -18,6 +19,7 @@ FORMAT = 1
 _STATEMENT_KEYS = ("forall", "where", "assume", "holds", "skip")
 
 
+@stage("writing JSON")
 def report_data(report: Report) -> dict[str, Any]:
     families = report._families
     return {
@@ -30,13 +32,11 @@ def report_data(report: Report) -> dict[str, Any]:
         "bounds": asdict(report._bounds),
         "summary": report.counts,
         "exit_status": report.exit_status,
-        "claims": [
-            _result_data(result, families.index(result._claim.family), report) for result in report
-        ],
+        "claims": [_result_data(result, families.index(result._claim.family)) for result in report],
     }
 
 
-def _result_data(result: Result, family: int, report: Report) -> dict[str, Any]:
+def _result_data(result: Result, family: int) -> dict[str, Any]:
     claim = result._claim
     data = {
         "id": result.id,
@@ -50,9 +50,11 @@ def _result_data(result: Result, family: int, report: Report) -> dict[str, Any]:
         },
         "coverage": {mode: asdict(found) for mode, found in result.coverage.items()},
     }
-    points = report._points[result.id] if "exact" in result.coverage else ()
     optional = {
-        "points": [point_text(point) for point in points],
+        "points": [*map(point_text, result._points)],
+        "empty_points": [] if result.witness else [*map(point_text, result._empty_points)],
+        "publication": claim.publication,
+        "error": result.error,
         "title": claim.title,
         "source": "; ".join(claim.sources),
         "section": claim.section,
@@ -82,6 +84,6 @@ def _witness_data(witness: Witness) -> dict[str, Any]:
         "word": witness.word,
         "slope": witness.slope,
         "path": witness.path,
-        "script": script_for(witness),
+        "script": script_for(witness) or None,
     }
     return {key: value for key, value in data.items() if value is not None}

@@ -10,9 +10,10 @@ from kfexact.claims.files import definitions_in
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.show import show
 from kfexact.claims.terms import TRUE, Kind
-from kfexact.claims.text import shorten
-from kfexact.engine.results import Report, Result
+from kfexact.claims.text import printable, shorten
+from kfexact.engine.results import Coverage, Report, Result
 from kfexact.engine.witnesses import Witness
+from kfexact.errors import dispensable
 from kfexact.notation import latex
 
 _LONGEST_RESIDUAL = 600
@@ -27,17 +28,21 @@ MEANINGS = {
 }
 
 
+_ADVICE = {
+    "no certificate is stored": "; to seek one, run it with --mode proof",
+    "reached its limit of": "; more --proof-seconds may help",
+    "left to show": "; a lemma, a hint or more --proof-seconds may help",
+    "too long to expand": "; a lower --symbolic-depth may help",
+    "too large": "; a lower --symbolic-depth or --symbolic-length may help",
+}
+
+
 class Item(NamedTuple):
     """`lines` is the same as `text`, in LaTeX; it is empty where the text is prose."""
 
     label: str
     text: str
     lines: tuple[str, ...] = ()
-
-
-def printable(text: str) -> str:
-    """A user's text on one line, with nothing that could steer a terminal."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
 def standing(result: Result) -> str:
@@ -53,19 +58,44 @@ def covered(result: Result) -> str:
         return f"at {witness_text(result)}"
     if result.reason:
         return result.reason
-    held = ((mode, found) for mode, found in result.coverage.items() if found.outcome == "held")
     return " ".join(
         f"{mode.capitalize()}: {found.text}" + f" ({_cases(found.cases)})" * (mode != "proof") + "."
-        for mode, found in reversed(list(held))
+        for mode, found in reversed(_distinct(result).items())
+        if found.outcome == "held"
     )
+
+
+def _distinct(result: Result) -> dict[str, Coverage]:
+    """Without the symbolic mode, where the exact one stood for it."""
+    exact = result.coverage.get("exact")
+    return {m: found for m, found in result.coverage.items() if m == "exact" or found is not exact}
+
+
+def shortfalls(result: Result) -> list[str]:
+    """Why a claim that passed has no stronger verdict, and the option that may help."""
+    stronger = {"symbolic": ("proof",), "checked": ("symbolic", "proof")}.get(result.verdict, ())
+    lines = []
+    for mode in stronger:
+        if found := result.coverage.get(mode):
+            advice = next((way for sign, way in _ADVICE.items() if sign in found.text), "")
+            advice = "" if "--" in found.text else advice
+            lines.append(f"Not {'proved' if mode == 'proof' else mode}: {found.text}{advice}.")
+    return lines
 
 
 def _cases(count: int) -> str:
     return f"{count:,} case{'s' * (count != 1)}"
 
 
+def _witness_values(result: Result) -> dict[str, str]:
+    """Without the parameters that do not occur in the claim."""
+    claim, values = result._claim, result.witness.values if result.witness else {}
+    absent = set(claim.family.parameters) - set(claim.parameters)
+    return {name: value for name, value in values.items() if name not in absent}
+
+
 def witness_text(result: Result) -> str:
-    values = result.witness.values if result.witness else {}
+    values = _witness_values(result)
     quoted = {v.name for v in result._claim.variables if v.kind is Kind.WORD}
     parts = (
         f'{k} = "{shorten(v)}"' if k in quoted else f"{k} = {shorten(v)}" for k, v in values.items()
@@ -133,7 +163,7 @@ def witness_items(result: Result, witness: Witness) -> Iterator[Item]:
     quoted = {v.name for v in result._claim.variables if v.kind is Kind.WORD}
     parts = (
         f"{latex.name_latex(k)} = {latex.value_latex(v, k in quoted)}"
-        for k, v in witness.values.items()
+        for k, v in _witness_values(result).items()
     )
     yield Item("witness", witness_text(result), tuple(filter(None, [r",\quad ".join(parts)])))
     if witness.word:
@@ -161,9 +191,9 @@ def evidence_items(result: Result) -> Iterator[Item]:
     if result.witness:
         yield from witness_items(result, result.witness)
         return
-    if result.verdict == "skipped":
+    if result.reason and all(result.reason != found.text for found in result.coverage.values()):
         yield Item("reason", printable(result.reason))
-    for mode, found in result.coverage.items():
+    for mode, found in _distinct(result).items():
         count = f" ({_cases(found.cases)})" if mode != "proof" else ""
         yield Item(
             mode, found.text + count if found.outcome == "held" else f"not settled: {found.text}"
@@ -173,7 +203,9 @@ def evidence_items(result: Result) -> Iterator[Item]:
 
 def result_items(result: Result) -> list[Item]:
     """A label that repeats is given once."""
-    items = [*statement_items(result._claim), *evidence_items(result)]
+    items = [Item("witness", witness_text(result))] if result.witness else []
+    with dispensable(f"the detail of {result.id}"):
+        items = [*statement_items(result._claim), *evidence_items(result)]
     labels = ["", *(item.label for item in items)]
     return [
         item._replace(label="") if item.label == last else item

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from kfexact.claims.files import point_text
-from kfexact.claims.text import number_text
+from kfexact.claims.text import number_text, printable
 from kfexact.coverage.plans import Plan
 from kfexact.engine.results import VERDICTS, Report, Result
 from kfexact.report import items
@@ -71,6 +71,7 @@ def print_report(report: Report, detail: bool) -> None:
         0: "All is as expected.",
         1: f"{against} went against expectation.",
         3: "Unknown is not a pass.",
+        4: "The run met an internal error.",
     }
     ending = (
         "Nothing was run." if set(report.counts) == {"skipped"} else endings[report.exit_status]
@@ -84,7 +85,7 @@ def _print_rows(out: Console, report: Report) -> None:
         rows.add_row(
             result.id,
             verdict_text(result.verdict, items.standing(result)),
-            items.printable(items.covered(result)),
+            "\n".join(map(printable, [items.covered(result), *items.shortfalls(result)])),
         )
     _print(out, rows)
 
@@ -113,7 +114,7 @@ def _print_grouped(out: Console, report: Report) -> None:
             rows.add_row(
                 f"  {result.id}",
                 verdict_text(result.verdict),
-                items.printable(items.covered(result)),
+                printable(items.covered(result)),
             )
         if results:
             out.print(f"\n{heading}", style="bold")
@@ -135,12 +136,13 @@ def _listing(ids: Sequence[str], main: set[str]) -> str:
 
 def _print_legend(out: Console, report: Report) -> None:
     points = dict.fromkeys(
-        f"({point_text(p)})" for found in report._points.values() for p in found if p
+        f"({point_text(p)})" for r in report if r.verdict == "checked" for p in r._points
     )
     legend = {
         "proved": "all values of all variables and parameters: the kernel accepted a certificate",
         "symbolic": "all admissible parameters and reals",
-        "checked": f"at {', '.join(points) or 'the one point'}, and at samples of the reals",
+        "checked": f"at those of {', '.join(points)} that meet the hypotheses; " * bool(points)
+        + "at samples of the reals",
     }
     rows = table("", "")
     for verdict, text in legend.items():
@@ -183,5 +185,5 @@ def print_sweep(sweep: Grid) -> None:
             first, *rest = run
             ends = (number_text(cell.point[along]) for cell in (first, *rest[-1:]))
             rows.add_row(*key, " to ".join(ends), verdict_text(verdict), first.found)
-    out.print(f"Family {items.printable(sweep.family)}; {sweep.bounds}; grid points only.\n")
+    out.print(f"Family {printable(sweep.family)}; {sweep.bounds}; grid points only.\n")
     _print(out, rows)
