@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import pytest
@@ -129,13 +130,13 @@ def test_a_damaged_row_is_redone(claims, tmp_path):
 
 
 def test_a_full_disk_is_no_pass(claims, tmp_path, monkeypatch):
-    create = Journal._create
+    begin = Journal._open
 
-    def on_a_small_disk(journal):
-        create(journal)
+    def on_a_small_disk(journal, stable):
+        begin(journal, stable)
         journal._database.execute("PRAGMA max_page_count = 1")
 
-    monkeypatch.setattr(Journal, "_create", on_a_small_disk)
+    monkeypatch.setattr(Journal, "_open", on_a_small_disk)
     with pytest.raises(kfexact.InternalError, match="full"):
         kfexact.audit(claims, depth=11, resume=tmp_path / "run.db", **SETTINGS)
 
@@ -217,3 +218,27 @@ def test_a_resume_file_knows_which_claim_has_which_family(write, tmp_path):
 def test_strides_cover_each_listed_word_once(domain, size):
     [result] = kfexact.check("det(M(w)) == 1", f"w in {domain}", depth=0, length=14, **SETTINGS)
     assert result.cases == size
+
+
+def test_two_runs_may_start_together_on_one_new_file(claims, tmp_path):
+    def audit(journal):
+        return kfexact.audit(claims, depth=3, resume=journal, **SETTINGS).counts
+
+    for number in range(5):
+        with ThreadPoolExecutor(4) as pool:
+            found = list(pool.map(audit, [tmp_path / f"{number}.db"] * 4))
+        assert found == [{"checked": 8}] * 4
+
+
+def test_the_rows_of_another_build_are_kept_and_redone(tmp_path, monkeypatch):
+    def check():
+        return kfexact.check("len(w) < 5", "w in words", mode="exact", resume=tmp_path / "run.db")
+
+    with monkeypatch.context() as faulty:
+        faulty.setattr("kfexact.engine.resume.build", lambda: "0.0.1")
+        faulty.setattr("kfexact.engine.judges.outcome", lambda *_: "holds")
+        assert check()[0].verdict == "checked"
+    rows = finished_shards(tmp_path / "run.db")
+    with pytest.warns(UserWarning, match="another build"):
+        assert check()[0].verdict == "refuted"
+    assert finished_shards(tmp_path / "run.db") == 2 * rows

@@ -5,18 +5,20 @@ from __future__ import annotations
 import hashlib
 import json
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Collection, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from kfexact.engine.scan import Records
 from kfexact.engine.shards import Shard
-from kfexact.errors import InputError, InternalError
+from kfexact.errors import InputError, InternalError, warn
 from kfexact.storage.writing import require_writable
+from kfexact.version import build
 
 FORMAT = 1
 _APPLICATION = 0x6B666578  # "kfex"
+_HEADER = ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
 
 
 def _digest(*parts: Any) -> str:
@@ -24,67 +26,76 @@ def _digest(*parts: Any) -> str:
 
 
 def _identity(shard: Shard) -> str:
-    """What a shard covers. A row is used only for a shard that covers exactly the same."""
+    """What a shard covers, and in which build. A row serves only the very same."""
     works = [
         (work.plan.mode, work.plan.claim.id, work.plan.describe(), str(work.most_letters))
         for work in shard.works
     ]
-    return _digest(works, shard.spans, shard.stride)
+    return _digest(build(), works, shard.spans, shard.stride)
 
 
 class Journal:
-    """`run` describes the run: a file that was begun for another is refused, and left alone."""
+    """`run` describes the run: a file that was begun for another is refused, and left alone.
 
-    def __init__(self, path: Path, run: Mapping[str, Any]) -> None:
+    The rows of another build are kept, and never believed. Of such a file only the `stable`
+    parts must agree, since a build may choose other points, or hold another text of the paper.
+    """
+
+    def __init__(self, path: Path, run: Mapping[str, Any], stable: Collection[str]) -> None:
         self._path, self._run = path, {key: _digest(value) for key, value in run.items()}
         require_writable(path)
         try:
-            self._rows = self._read() if path.exists() and path.stat().st_size else None
-            self._database = sqlite3.connect(path, isolation_level=None, timeout=30)
-            if self._rows is None:
-                self._create()
+            with ExitStack() as stack:
+                self._database = sqlite3.connect(path, isolation_level=None, timeout=30)
+                stack.callback(self.close)
+                # One transaction, so that two runs which start together take turns.
+                self._database.execute("BEGIN IMMEDIATE")
+                self._open(stable)
+                rows = self._database.execute("SELECT shard, records, digest FROM shards")
+                self._rows = {shard: (records, digest) for shard, records, digest in rows}
+                self._database.execute("COMMIT")
+                stack.pop_all()
         except sqlite3.Error as error:
-            raise InputError(f"cannot use this as a resume file: {error}", str(path)) from error
+            busy = "another run is using this file" if "locked" in str(error) else error
+            raise InputError(f"cannot use this as a resume file: {busy}", str(path)) from error
 
-    def _read(self) -> dict[str, tuple[str, str]] | None:
-        with closing(sqlite3.connect(self._path, timeout=30)) as database:
-            mark, version, tables = (
-                database.execute(query).fetchone()[0]
-                for query in (
-                    "PRAGMA application_id",
-                    "PRAGMA user_version",
-                    "SELECT count(*) FROM sqlite_master",
-                )
-            )
-            if not mark and not tables:
-                return None
-            if mark != _APPLICATION:
-                raise self._refusal("this is not a kfexact resume file")
-            if version != FORMAT:
-                raise self._refusal(f"it has format {version}, and this kfexact reads {FORMAT}")
-            theirs = dict(database.execute("SELECT part, digest FROM run"))
-            if differing := [part for part in self._run if theirs.get(part) != self._run[part]]:
-                raise self._refusal(f"it belongs to a run with other {' and '.join(differing)}")
-            rows = database.execute("SELECT shard, records, digest FROM shards")
-            return {shard: (records, digest) for shard, records, digest in rows}
+    def _open(self, stable: Collection[str]) -> None:
+        execute = self._database.execute
+        mark, version, tables = (execute(query).fetchone()[0] for query in _HEADER)
+        if not mark and not tables:
+            self._create()
+        elif mark != _APPLICATION:
+            raise self._refusal("this is not a kfexact resume file")
+        elif version != FORMAT:
+            raise self._refusal(f"it has format {version}, and this kfexact reads {FORMAT}")
+        execute("CREATE TABLE IF NOT EXISTS builds (build TEXT, part TEXT, digest TEXT)")
+        ours = dict(execute("SELECT part, digest FROM builds WHERE build = ?", [build()]))
+        theirs = ours or dict(execute("SELECT part, digest FROM run"))
+        parts = [part for part in self._run if ours or part in stable]
+        if differing := [part for part in parts if theirs.get(part) != self._run[part]]:
+            raise self._refusal(f"it belongs to a run with other {' and '.join(differing)}")
+        if not ours:
+            rows = [(build(), *pair) for pair in self._run.items()]
+            self._database.executemany("INSERT INTO builds VALUES (?, ?, ?)", rows)
+            if count := execute("SELECT count(*) FROM shards").fetchone()[0]:
+                origin = f"{self._path}: its {count:,} finished shards come from another build"
+                warn(f"{origin} of kfexact; they are kept in the file, but are redone")
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{cause}; it is left as it was, so name another", str(self._path))
 
     def _create(self) -> None:
         execute = self._database.execute
-        execute("BEGIN")
         execute(f"PRAGMA application_id = {_APPLICATION}")
         execute(f"PRAGMA user_version = {FORMAT}")
         execute("CREATE TABLE run (part TEXT PRIMARY KEY, digest TEXT)")
         execute("CREATE TABLE shards (shard TEXT PRIMARY KEY, records TEXT, digest TEXT)")
         self._database.executemany("INSERT INTO run VALUES (?, ?)", self._run.items())
-        execute("COMMIT")
 
     def finished(self, shard: Shard) -> Records | None:
         """The stored result of a shard. A damaged row counts as unfinished."""
         identity = _identity(shard)
-        records, digest = (self._rows or {}).get(identity, ("", ""))
+        records, digest = self._rows.get(identity, ("", ""))
         return json.loads(records) if digest == _digest(self._run, identity, records) else None
 
     def record(self, shard: Shard, records: Records) -> None:
