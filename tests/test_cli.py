@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -115,3 +116,58 @@ def test_the_pytest_plugin_makes_one_test_of_each_claim(pytester):
     result.stdout.fnmatch_lines(['*witness*w = "01"*'])
     pytester.makefile(".claims.toml", mine="[[claim]]\nid = 3")
     pytester.runpytest_subprocess().assert_outcomes(errors=1)
+
+
+def test_repeated_hypotheses_and_variables_are_joined(cli):
+    words, positive = ["--forall", "w in words", "--mode", "exact"], ["--assume", "a > 0"]
+    assert (
+        cli("check", "M(w)[1,1] > 1", *words, "--assume", "len(w) >= 2", *positive).returncode == 0
+    )
+    both = cli("check", "len(w) + n >= 0", *words, "--forall", "n in naturals")
+    assert "w in words, n in naturals" in both.stdout
+    assert cli("check", "a > 0", "--assume", "b > 0) or (a > 0", *positive).returncode == 2
+
+
+def test_an_option_whose_last_value_wins_says_so(cli):
+    finished = cli("eval", "b", "--at", "a=0,b=1", "--at=a=0,b=2")
+    assert (finished.stdout, finished.stderr[:37]) == (
+        "2\n",
+        "warning: --at is given more than once",
+    )
+
+
+def test_a_file_in_which_nothing_could_run_is_no_pass(cli, pytester):
+    path = pytester.makefile(".claims.toml", mine=EXPECTING.format("r > 0", "holds"))
+    assert cli("audit", path).returncode == 3
+    assert cli("sweep", path, "--vary", "b=1,2", "--at", "a=0").returncode == 3
+    pytester.runpytest_subprocess().assert_outcomes(failed=1)
+
+
+def test_the_plugin_stands_aside_on_an_old_pytest():
+    code = "import pytest; pytest.__version__ = '6.2.5'; import kfexact.pytest_plugin as p;"
+    code += "print([name for name in dir(p) if name.startswith('pytest_')])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stage"),
+    [
+        (["schedule", "arms.toml", "--steps", "60"], "policy whittle"),
+        (["index", "--at", "a=0,b=1", "--beta", "0.9", "--x", "0:9:200"], "index"),
+        (["check", "len(w) < 99", "--forall", "w in words", "--mode", "proof"], "proving check"),
+    ],
+)
+def test_long_work_writes_plain_lines_to_a_pipe(write, tmp_path, arguments, stage):
+    write("arms.toml", "beta = 0.9\n" + '[[arm]]\nat = "a=0, b=1"\n' * 2)
+    code = "from kfexact.cli import main, messages; messages._IN_A_PIPE = 0, 0.01; main()"
+    command = [sys.executable, "-c", code, *arguments]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=-1, stderr=-1, text=True) as process:
+        line = next((line for line in process.stderr if line.startswith(stage)), "")
+        process.kill()
+    assert re.fullmatch(rf"{stage}: \d+%, \d+ s so far.*\n", line)
+
+
+def test_the_detail_says_why_a_claim_is_not_proved(cli, write):
+    path = write("c.toml", '[[claim]]\nid = "c"\nforall = "w in words"\nholds = "len(w) < 99"')
+    shown = " ".join(cli("audit", path, "--detail", "--proof-seconds", "1").stdout.split())
+    assert re.search("Not proved: .*--proof-seconds", shown)

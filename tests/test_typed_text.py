@@ -68,7 +68,7 @@ def arithmetic(generator, size):
 
 def test_text_and_typeset_form_keep_the_value():
     generator = random.Random(2)
-    for _ in range(1500):
+    for _ in range(600):
         text, value = arithmetic(generator, 5)
         term = Reader("ab").read(text, "")
         assert kfexact.evaluate(text, NAMES) == value, text

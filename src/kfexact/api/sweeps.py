@@ -20,6 +20,7 @@ from kfexact.errors import InputError
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.library.claims import load_claims, select
 from kfexact.library.families import FamilyLike
+from kfexact.progress import tracked
 from kfexact.storage.reading import PathLike
 
 if TYPE_CHECKING:
@@ -59,8 +60,8 @@ def sweep(
     at: PointLike | None = None,
     only: str | Iterable[str] | None = None,
     formula: str | None = None,
-    forall: str = "",
-    assume: str = "",
+    forall: str | Iterable[str] | None = "",
+    assume: str | Iterable[str] | None = "",
     family: FamilyLike | None = None,
     depth: int = 4,
     length: int = 4,
@@ -87,7 +88,8 @@ def sweep(
     if not 1 <= len(axes) <= 2 or not 1 <= len(grid) <= _MOST_POINTS:
         raise InputError(f"vary one or two parameters, over 1 to {_MOST_POINTS:,} points", "--vary")
     fixed, cells = arguments.point_as_text(at or ""), list[Cell]()
-    for done, varied in enumerate(grid):
+    statuses = {0}
+    for done, varied in enumerate(tracked("sweeping", grid)):
         text = ", ".join(filter(None, [point_text(varied), fixed]))
         point = dict(read_point(text, chosen.parameters, "--vary and --at"))
         options = read_options(
@@ -95,6 +97,7 @@ def sweep(
         )
         if Scope(Model.at(chosen, point)).meets(chosen.assume):
             results = run(claims, options)
+            statuses.add(4 if results.exit_status == 4 else 3 * results.unsettled)
             cells += [
                 Cell(r.id, point, r.verdict, r.witness.values if r.witness else None)
                 for r in results
@@ -106,7 +109,7 @@ def sweep(
     if all(cell.verdict == OUTSIDE for cell in cells):
         raise InputError(f"no point of the grid lies in the family {chosen.name}", "--vary")
     bounds = ", ".join(filter(None, [fixed, f"depth {depth}, length {length}, n ≤ {max_n}"]))
-    return Sweep(chosen.name, axes, bounds, tuple(cells))
+    return Sweep(chosen.name, axes, bounds, tuple(cells), max(statuses))
 
 
 def _axis(values: str | Iterable[Rational], place: str) -> list[Fraction]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import kfexact
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option, pairs, repeated
-from kfexact.errors import InputError
+from kfexact.errors import TRACEBACK_ADVICE, InputError
 from kfexact.report.files import require_report
 
 if TYPE_CHECKING:
@@ -49,12 +49,16 @@ def _run(
         require_report(page)
     inputs = [*settings.get("files", ()), settings["family"]]
     output.require_outputs(json, *pages, errata, settings["resume"], inputs=inputs)
-    with output.progress_bar() as progress:
-        report = start(**settings, progress=progress)
+    report = start(**settings)
     for page in pages:
         report.write(page)
     if output.send(errata, report.to_errata) & output.send_json(json, report.to_json):
         show(report)
+    for result in report:
+        if result.error:
+            print(
+                f"internal error in {result.id}: {result.error} {TRACEBACK_ADVICE}", file=sys.stderr
+            )
     return report.exit_status
 
 
@@ -140,13 +144,12 @@ def sweep(vary: list[str], csv: str | None, plot: Path | None, **settings: Any) 
     output.require_outputs(csv, plot, inputs=[*settings["files"], settings["family"]])
     if plot:
         require_picture(plot)
-    with output.progress_bar() as progress:
-        found = kfexact.sweep(vary=pairs(vary, "--vary"), progress=progress, **settings)
+    found = kfexact.sweep(vary=pairs(vary, "--vary"), **settings)
     if output.send(csv, found.to_csv):
         print_sweep(found)
     if plot:
         found.figure(plot)
-    return 3 if any(cell.verdict == "unknown" for cell in found.cells) else 0
+    return found.exit_status
 
 
 @command(option("report", "REPORT.json", "a report that --json wrote", type=Path))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -39,24 +37,3 @@ def send(target: str | None, content: Callable[[], str]) -> bool:
 
 def send_json(target: str | None, data: Callable[[], Any]) -> bool:
     return send(target, lambda: json_text(data()))
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[float, float], None] | None]:
-    """A bar with an estimate weighted by cost, on standard error if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
-    # No thread refreshes the bar, because the worker processes are forked.
-    with progress.Progress(
-        "checking", *columns, "left:", progress.TimeRemainingColumn(),
-        console=Console(stderr=True), transient=True, auto_refresh=False,
-        speed_estimate_period=10**9, redirect_stdout=False, redirect_stderr=False,
-    ) as bar:  # fmt: skip
-        task = bar.add_task("", total=None)
-        bar.refresh()
-        yield lambda done, total: bar.update(task, completed=done, total=total or 1, refresh=True)

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-from kfexact.engine.scan import Bench, Finished, Records, run_shard
+from kfexact.engine.scan import Bench, Finished, Records, lost, run_shard
 from kfexact.engine.shards import Shard
 from kfexact.errors import InputError, InternalError
 from kfexact.version import build
@@ -47,10 +47,12 @@ def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
                 raise
             except Exception as error:
                 # Dask can blame an innocent task for a worker's death, so it gets another chance.
-                if attempt >= _RESUBMISSIONS or client.status != "running":
+                if client.status != "running":
                     raise InternalError(f"the cluster lost a shard: {error!r}") from error
-                pending.add(submit(shard, attempt + 1))
-                continue
+                if attempt < _RESUBMISSIONS:
+                    pending.add(submit(shard, attempt + 1))
+                    continue
+                records = lost(shard, f"the cluster lost a shard: {error!r}")
             yield shard, records
 
 

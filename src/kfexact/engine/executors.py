@@ -7,15 +7,16 @@ import signal
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from kfexact.engine.scan import Bench, Finished, Records, run_shard
+from kfexact.engine.scan import Bench, Finished, Records, lost, run_shard
 from kfexact.engine.shards import Shard
-from kfexact.errors import InternalError
 
 # Below this cost, about a second's work, starting processes does not pay.
 _WORTH_A_POOL = 40_000
+_DIED = "a worker process died; --resume keeps finished work"
 _worker: Callable[[int], Records]
 """Set only in a pool's process, which serves one run."""
 
@@ -55,24 +56,38 @@ def _start_method(asked: bool) -> str | None:
 
 
 def _run_in_pool(shards: Sequence[Shard], workers: int, method: str) -> Finished:
+    """If a process dies, the shards then under way are lost, and a new pool takes the rest."""
     import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+    from concurrent.futures import (
+        FIRST_COMPLETED,
+        BrokenExecutor,
+        Future,
+        ProcessPoolExecutor,
+        wait,
+    )
 
-    context = multiprocessing.get_context(method)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (shards, os.getpid()))
-    try:
-        futures = {pool.submit(_run_numbered, i): shard for i, shard in enumerate(shards)}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    except BaseException as error:
-        for process in list(pool._processes.values()):  # a pool has no public way before 3.14
-            process.kill()
-        if isinstance(error, BrokenExecutor):
-            cause = "a worker process died, so there is no verdict; --resume keeps finished work"
-            raise InternalError(cause) from error
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    waiting = deque(range(len(shards)))
+    while waiting:
+        context, running = multiprocessing.get_context(method), dict[Future[Records], int]()
+        pool = ProcessPoolExecutor(workers, context, _start_worker, (shards, os.getpid()))
+        try:
+            while waiting or running:
+                while waiting and len(running) < workers:
+                    running[pool.submit(_run_numbered, waiting[0])] = waiting[0]
+                    waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    records = future.result()
+                    yield shards[running.pop(future)], records
+        except BrokenExecutor:
+            # With none under way, the pool could not even start, and would not the next time.
+            for number in running.values() or [waiting.popleft()]:
+                yield shards[number], lost(shards[number], _DIED)
+        except BaseException:
+            for process in list(pool._processes.values()):  # no public way before Python 3.14
+                process.kill()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def _start_worker(shards: Sequence[Shard], parent: int) -> None:

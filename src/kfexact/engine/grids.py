@@ -28,3 +28,4 @@ class Grid:
     axes: dict[str, list[Fraction]]
     bounds: str
     cells: tuple[Cell, ...]
+    exit_status: int = 0

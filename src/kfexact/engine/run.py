@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kfexact.claims.files import point_text, read_point
+from kfexact.claims.forms import having
 from kfexact.claims.model import Claim, Family, Point
+from kfexact.claims.records import Trait
+from kfexact.claims.terms import Kind
 from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.plans import Plan
 from kfexact.coverage.points import require_admissible
 from kfexact.engine.executors import execute
-from kfexact.engine.results import MODES, Report
-from kfexact.engine.scan import Records, scan_plainly
+from kfexact.engine.results import MODES, Report, Result
+from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Shard, Work, divide, lead_words
-from kfexact.engine.tally import Tally
-from kfexact.engine.verdicts import Evidence, conclude
-from kfexact.errors import InternalError
+from kfexact.engine.tally import Record, Tally
+from kfexact.engine.verdicts import Evidence, conclude, crashed
+from kfexact.engine.widening import wider_look
+from kfexact.errors import InputError, InternalError
+from kfexact.progress import stage, tracked
+
+if TYPE_CHECKING:
+    from kfexact.engine.proving import Proofs
+    from kfexact.engine.resume import Journal
 
 Progress = Callable[[float, float], None]
 """Called with the cost that is done and the cost of the whole."""
@@ -60,16 +70,28 @@ def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ())
     bounds = Bounds.chosen(options.limits, max(len(family.parameters) for family in points))
     gathered = {claim.id: Evidence(claim) for claim in claims}
     active = [evidence for evidence in gathered.values() if not evidence.claim.skip]
-    works = [work for e in active for work in _plan(e, points[e.claim.family], bounds, options)]
-    description = _description(claims, points, bounds, options.modes) if options.resume else {}
-    _run_shards(divide(works), gathered, description, options)
+    works: list[Work] = []
+    for evidence in tracked("taking a first look at", active, _name):
+        with evidence.guarded():
+            works += _plan(evidence, points[evidence.claim.family], bounds, options)
+    with _journal(claims, points, bounds, options) as journal:
+        _run_shards(divide(works), gathered, journal, options)
     if "proof" in options.modes:
         _seek_proofs(active, beside or claims, options)
-    results = (
-        conclude(evidence, options.modes, bool(options.at)) for evidence in gathered.values()
-    )
-    chosen = {claim.id: points[claim.family] for claim in claims}
-    return Report(tuple(results), bounds, options.modes, chosen)
+    results = [_result(e, options) for e in tracked("concluding", [*gathered.values()], _name)]
+    if all(result.error and not result.witness for result in results):
+        raise InternalError(results[0].error)
+    return Report(tuple(results), bounds, options.modes)
+
+
+def _name(evidence: Evidence) -> str:
+    return evidence.claim.id
+
+
+def _result(evidence: Evidence, options: Options) -> Result:
+    with evidence.guarded():
+        return conclude(evidence, options.modes, bool(options.at))
+    return crashed(evidence)
 
 
 def _plan(
@@ -77,15 +99,25 @@ def _plan(
 ) -> list[Work]:
     """The works that are left once a claim that fails on very short words has been caught."""
     claim, modes, left, most_letters = evidence.claim, options.modes, [], inf
-    if "exact" in modes or "symbolic" not in modes:
-        reach = bounds if "exact" in modes else bounds.under(_BESIDE_A_PROOF)
-        work = evidence.works["exact"] = Work(Plan.of(claim, reach), points)
+    reals = any(variable.kind is Kind.NUMBER for variable in claim.variables)
+    evidence.once = "symbolic" in modes and not claim.parameters and not reals
+    evidence.once &= claim.symbolic and not having(Trait.DEFINITE, *claim.terms)
+    if evidence.once:
+        depth, length, _ = map(max, bounds.of_mode("exact"), bounds.of_mode("symbolic"))
+        bounds = replace(bounds, depth=depth, length=length)
+    elif modes == ("proof",):
+        bounds = bounds.under(_BESIDE_A_PROOF)
+    if evidence.once or "exact" in modes or "symbolic" not in modes:
+        # Points that agree on the parameters which occur would count each case again.
+        distinct = {tuple(p[name] for name in claim.parameters): p for p in reversed(points)}
+        kept = tuple(point for point in points if point in distinct.values())
+        work = evidence.works["exact"] = Work(Plan.of(claim, bounds), kept)
         tally = evidence.tallies["exact"] = _first_look(work)
         if tally.failure:
             most_letters = tally.failure.key[0]
         else:
             left.append(work)
-    if "symbolic" in modes and not (options.at and evidence.failed):
+    if "symbolic" in modes and not evidence.once and not (options.at and evidence.failed):
         from kfexact.engine.symbolic import obstacle
 
         work = Work(Plan.of(claim, bounds, "symbolic"), (), most_letters)
@@ -109,48 +141,53 @@ def _first_look(work: Work) -> Tally:
 def _run_shards(
     shards: Sequence[Shard],
     gathered: dict[str, Evidence],
-    description: dict[str, object],
+    journal: Journal | None,
     options: Options,
 ) -> None:
-    with ExitStack() as stack:
-        stored: dict[str, Records] = {}
-        journal = None
-        if options.resume:
-            from kfexact.engine.resume import Journal
-
-            journal = Journal(options.resume, description)
-            stack.callback(journal.close)
-            stored = {shard.name: found for shard in shards if (found := journal.finished(shard))}
-        waiting = {shard.name: shard for shard in shards}
-        todo = [shard for shard in shards if shard.name not in stored]
-        total, done = sum(shard.cost for shard in todo), 0.0
-        report_progress = options.progress or (lambda done, total: None)
-        report_progress(done, total)
-        fresh = stack.enter_context(closing(execute(todo, options.jobs, options.scheduler)))
-        for shard, records in chain(
-            ((waiting[name], found) for name, found in stored.items()), fresh
-        ):
+    stored = {s.name: found for s in shards if journal and (found := journal.finished(s))}
+    waiting = {shard.name: shard for shard in shards}
+    todo = [shard for shard in shards if shard.name not in stored]
+    report_progress = options.progress or (lambda done, total: None)
+    with (
+        stage("checking", sum(shard.cost for shard in todo)) as checking,
+        closing(execute(todo, options.jobs, options.scheduler)) as fresh,
+    ):
+        report_progress(checking.done, checking.total)
+        for shard, records in chain([(waiting[name], r) for name, r in stored.items()], fresh):
             del waiting[shard.name]
             for work in shard.works:
-                claim = work.plan.claim
-                gathered[claim.id].tallies[work.plan.mode].merge(claim, records[claim.id])
+                _merge(gathered[work.plan.claim.id], work.plan.mode, records[work.plan.claim.id])
             if shard.name not in stored:
-                if journal:
+                if journal and not any(record["error"] for record in records.values()):
                     journal.record(shard, records)
-                report_progress(done := done + shard.cost, total)
+                checking.done += shard.cost
+                report_progress(checking.done, checking.total)
     if waiting:
         raise InternalError(f"{len(waiting)} shards never finished")
 
 
-def _description(
+def _merge(evidence: Evidence, mode: str, record: Record) -> None:
+    try:
+        evidence.tallies[mode].merge(evidence.claim, record)
+    except InputError as error:
+        evidence.tallies[mode].note(
+            "suspect", f"a counterexample is too large to keep: {error.cause}"
+        )
+
+
+def _journal(
     claims: Sequence[Claim],
     points: dict[Family, tuple[Point, ...]],
     bounds: Bounds,
-    modes: tuple[str, ...],
-) -> dict[str, object]:
-    """What a resume file must agree with."""
+    options: Options,
+) -> AbstractContextManager[Journal | None]:
+    """The resume file, which must agree with this description of the run."""
+    if not options.resume:
+        return nullcontext()
+    from kfexact.engine.resume import Journal
+
     keys = ("id", "forall", "where", "assume", "holds", "skip", "bounds", "symbolic")
-    return {
+    description = {
         "claims": [[claim.table.get(key) for key in keys] for claim in claims],
         "families": [
             [claim.family.table.get(key) for key in ("parameters", "assume", "F", "G", "K")]
@@ -158,25 +195,37 @@ def _description(
         ],
         "points": [[*map(point_text, points[claim.family])] for claim in claims],
         "bounds": asdict(bounds),
-        "modes": modes,
+        "modes": options.modes,
     }
+    stable = ["bounds", "modes"]
+    if not any(claim.place.startswith("proofs/") for claim in claims):
+        stable += ["claims", "families", *["points"] * bool(options.at)]
+    return closing(Journal(options.resume, description, stable))
 
 
 def _seek_proofs(active: Sequence[Evidence], beside: Sequence[Claim], options: Options) -> None:
-    from kfexact.engine.certificates import outline
     from kfexact.engine.proving import Proofs
 
-    for family in dict.fromkeys(evidence.claim.family for evidence in active):
-        own = [evidence for evidence in active if evidence.claim.family == family]
-        proofs = Proofs(family, beside, options.certificates, options.proof_seconds)
-        for evidence in own:
-            claim = evidence.claim
-            wanted = not evidence.failed and options.proof_seconds > 0
-            search = wanted and (options.modes == ("proof",) or proofs.worth_searching(claim))
-            attempt = proofs.establish(claim, search)
-            if attempt.theorem:
-                evidence.theorem, evidence.outline = attempt.theorem, outline(attempt.certificate)
-            elif attempt.screening:
-                evidence.works["proof"], evidence.tallies["proof"] = attempt.screening
-            elif not evidence.failed:
-                evidence.obstacles["proof"] = attempt.reason
+    families = dict.fromkeys(evidence.claim.family for evidence in active)
+    proofs = {f: Proofs(f, beside, options.certificates, options.proof_seconds) for f in families}
+    for evidence in tracked("proving", active, _name):
+        with evidence.guarded():
+            _seek_proof(evidence, proofs[evidence.claim.family], options)
+
+
+def _seek_proof(evidence: Evidence, proofs: Proofs, options: Options) -> None:
+    from kfexact.engine.certificates import outline
+
+    claim = evidence.claim
+    wanted = not evidence.failed and options.proof_seconds > 0
+    search = wanted and (options.modes == ("proof",) or proofs.worth_searching(claim))
+    attempt = proofs.establish(claim, search)
+    if attempt.theorem:
+        evidence.theorem, evidence.outline = attempt.theorem, outline(attempt.certificate)
+        if not evidence.inhabited:
+            found = wider_look(claim, points_for(claim.family, options.at))
+            evidence.works["proof"], evidence.tallies["proof"] = found
+    elif attempt.screening:
+        evidence.works["proof"], evidence.tallies["proof"] = attempt.screening
+    elif not evidence.failed:
+        evidence.obstacles["proof"] = attempt.reason

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import inf
 from typing import Any
@@ -14,10 +15,10 @@ from kfexact.coverage.bounds import members
 from kfexact.coverage.plans import Plan
 from kfexact.engine.judges import ExactJudge, Judge
 from kfexact.engine.shards import Shard, Work, lead_words
-from kfexact.engine.tally import Tally
-from kfexact.errors import InternalError, Undecided, Undefined
+from kfexact.engine.tally import Record, Tally
+from kfexact.errors import InternalError, Undecided, Undefined, cause_of
 
-Records = dict[str, list[Any]]
+Records = dict[str, Record]
 """A tally for each claim of a shard, by id."""
 Finished = Generator[tuple[Shard, Records], None, None]
 
@@ -58,23 +59,30 @@ def _filter(plans: tuple[Plan, ...], judge: Judge, central: bool) -> Filter | No
 
 
 def run_shard(shard: Shard, bench: Bench) -> Records:
-    tallies = [Tally(most_letters=work.most_letters) for work in shard.works]
+    """After an unforeseen error each claim is run alone, so that the error stays with its own."""
     try:
-        for judge in bench.judges(shard.works[0]):
-            _scan(shard, judge, tallies, bench)
-    except Undecided as error:
-        for tally in tallies:
-            tally.doubt(error)
+        tallies = _scan(shard, bench)
+    except Exception as error:
+        if len(shard.works) == 1:
+            return lost(shard, cause_of(error))
+        alone = (run_shard(replace(shard, works=(work,)), Bench()) for work in shard.works)
+        return {name: record for records in alone for name, record in records.items()}
     return {w.plan.claim.id: t.as_record() for w, t in zip(shard.works, tallies, strict=True)}
+
+
+def lost(shard: Shard, cause: str) -> Records:
+    return {work.plan.claim.id: Tally(error=cause).as_record() for work in shard.works}
 
 
 def scan_plainly(work: Work, lead: Iterable[str] | None = None) -> Tally:
     """Evaluate the cases of a small work, or those under some lead words, with no compiling."""
     tally = Tally(most_letters=work.most_letters)
     chosen = list(_listed_words(work) if lead is None else lead)
-    for judge in Bench().judges(work):
+    for position, judge in enumerate(Bench().judges(work)):
+        before = tally.cases
         for word in chosen:
             judge.visit(work.plan, word, tally)
+        tally.points |= {position} if tally.cases > before else set()
     return tally
 
 
@@ -89,20 +97,45 @@ def _listed_words(work: Work, first: int = 0, step: int = 1) -> Iterable[str]:
     return (word for word in words.all_words(int(work.most_letters)) if word in within)
 
 
-def _scan(shard: Shard, judge: Judge, tallies: list[Tally], bench: Bench) -> None:
+def _scan(shard: Shard, bench: Bench) -> list[Tally]:
+    tallies = [Tally(most_letters=work.most_letters) for work in shard.works]
+    # For each claim, the length of each lead word under which a case was met, by its position.
+    met: list[dict[int, int]] = [{} for _ in tallies]
+    try:
+        for position, judge in enumerate(bench.judges(shard.works[0])):
+            before = [tally.cases for tally in tallies]
+            _scan_with(judge, shard, bench, tallies, met)
+            for tally, cases in zip(tallies, before, strict=True):
+                tally.points |= {position} if tally.cases > cases else set()
+    except Undecided as error:
+        for tally in tallies:
+            tally.doubt(error)
+    for tally, lengths in zip(tallies, met, strict=True):
+        tally.leads, tally.longest = len(lengths), max(lengths.values(), default=0)
+    return tallies
+
+
+def _scan_with(
+    judge: Judge, shard: Shard, bench: Bench, tallies: list[Tally], met: list[dict[int, int]]
+) -> None:
     plans = [work.plan for work in shard.works]
     small = shard.cost < _WORTH_COMPILING or shard.works[0].most_letters < inf
     compiled = None if small else bench.filter(tuple(plans), judge, bool(shard.spans))
     framed = [bool(shard.spans and p.lead and p.lead.domain == "christoffel") for p in plans]
-    for word, counts in _leads(shard, compiled):
-        for plan, tally, count, frame in zip(plans, tallies, counts, framed, strict=True):
+    for number, (word, counts) in enumerate(_leads(shard, compiled)):
+        for plan, tally, count, frame, lengths in zip(
+            plans, tallies, counts, framed, met, strict=True
+        ):
+            before = tally.cases
             if count is not None and (tally.inhabited or judge.admissible):
                 tally.count(count)
-                continue
-            clean = tally.failure is None
-            judge.visit(plan, f"0{word}1" if frame else word, tally)
-            if count is not None and clean and tally.failure:
-                raise InternalError(f"two evaluators disagree on {plan.claim.id}")
+            else:
+                clean = tally.failure is None
+                judge.visit(plan, f"0{word}1" if frame else word, tally)
+                if count is not None and clean and tally.failure:
+                    raise InternalError(f"two evaluators disagree on {plan.claim.id}")
+            if tally.cases > before:
+                lengths[number] = len(word) + 2 * frame
 
 
 def _leads(shard: Shard, compiled: Filter | None) -> Iterator[tuple[str, Sequence[int | None]]]:
