@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: audit test lint bench notebooks
+.PHONY: audit test slow lint bench notebooks
 
 audit: $(VENV)/.installed
 	$(BIN)/kfexact audit
 
 test: $(VENV)/.developing
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+slow: $(VENV)/.developing
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
