@@ -24,7 +24,8 @@ class Field(ABC):
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = tuple(names)
-        self.context = fmpz_mpoly_ctx.get(self.names or ("unused",), "lex")
+        escaped = tuple(name.encode("unicode_escape").decode() for name in self.names)
+        self.context = fmpz_mpoly_ctx.get(escaped or ("unused",), "lex")  # FLINT takes ASCII only
         self.one = self.context.constant(1)
 
     @abstractmethod
@@ -196,7 +197,7 @@ def value_at(polynomial: Polynomial, values: Sequence[Number]) -> Number:
 
 
 def _text(polynomial: Polynomial) -> str:
-    return str(polynomial).replace("^", "**")
+    return str(polynomial).encode().decode("unicode_escape").replace("^", "**")
 
 
 def _grouped(polynomial: Polynomial, marks: str = "") -> str:

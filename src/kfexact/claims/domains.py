@@ -15,7 +15,17 @@ def _within(name: str, meaning: str, member: str) -> Domain:
     """The words that one word gives."""
     latex = Layout(rf"\operatorname{{{name}}}(#1)")
     wording = f"every {member} of {{argument}}"
-    return Domain(name, f"{name}(u)", meaning, "all of it", WORD, latex, (WORD,), (), wording)
+    return Domain(
+        name,
+        f"{name}(u)",
+        meaning,
+        "all of it",
+        WORD,
+        latex,
+        (WORD,),
+        wording=wording,
+        yields=name != "prefixes",
+    )
 
 
 # fmt: off
@@ -39,6 +49,9 @@ _ALL = (
     Domain("range", "range(i, j)", "i, …, j − 1; `range(j)` starts at 0", "all of it",
            WHOLE, Layout("[#1, #2)"), (WHOLE, WHOLE), wording="all of {domain}"),
     _within("prefixes", 'the prefixes of u, from `""` to u', "prefix"),
+    _within("suffixes", 'the suffixes of u, from `""` to u', "suffix"),
+    _within("factors", 'the distinct factors of u, with `""`', "factor"),
+    _within("conjugates", "the distinct rotations of u", "conjugate"),
 )
 # fmt: on
 

@@ -14,6 +14,7 @@ from kfexact.claims.frozen import FrozenDict, frozen
 from kfexact.claims.limits import BOUND_KEYS
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.claims.records import Trait
+from kfexact.claims.source import NAME
 from kfexact.claims.tables import Table
 from kfexact.claims.terms import TRUE, Kind, Term
 from kfexact.claims.text import number_text, suggest
@@ -238,7 +239,7 @@ def _inherited(shared: Mapping[str, str], table: Table) -> dict[str, str]:
     pending = [*own.items(), *(("", table.text(key, "")) for key in ("forall", "assume", "holds"))]
     used: set[str] = set()
     while pending:
-        in_head, in_text = (set(re.findall(r"[A-Za-z]\w*", part)) for part in pending.pop())
+        in_head, in_text = (set(re.findall(NAME, part)) for part in pending.pop())
         for name in (in_text - in_head - replaced) & set(heads):
             if heads[name] not in used:
                 used.add(heads[name])

@@ -14,6 +14,7 @@ from kfexact.claims.domains import DOMAINS
 from kfexact.claims.forms import OPERATIONS
 from kfexact.claims.model import Variable
 from kfexact.claims.operations import FUNCTIONS, Mistyped
+from kfexact.claims.records import Trait
 from kfexact.claims.source import NAME, Source
 from kfexact.claims.terms import BINDERS, NUMERIC, Kind, Term, constant
 from kfexact.claims.text import suggest
@@ -26,6 +27,11 @@ _CONSTANTS = {
     if len(kinds) == 1
 }
 _RESERVED = {*_CONSTANTS, "M", "S"}
+_TAKEN = {
+    *(name for name in FUNCTIONS if Trait.YIELDS not in OPERATIONS[name].traits),
+    *(name for name, record in DOMAINS.items() if not record.yields),
+    *BINDERS,
+}
 _PRELUDE = {
     "L(q, w)": 'subst(w, "0"*(q + 1) + "1", "0"*q + "1")',
     "R(q, w)": 'subst(w, "0" + "1"*q, "0" + "1"*(q + 1))',
@@ -52,7 +58,9 @@ class _Definition:
 def name_fault(name: str) -> str:
     """Why `name` cannot name a parameter, a variable or an abbreviation; "" if it can."""
     if not re.fullmatch(NAME, name):
-        return f'"{name}" is not a name: use a to z, A to Z, digits and _, with a letter first'
+        return (
+            f'"{name}" is not a name: use Latin or Greek letters, digits and _, with a letter first'
+        )
     if name in _RESERVED or keyword.iskeyword(name):
         return f'"{name}" is reserved by the language: choose another name'
     return ""
@@ -88,7 +96,7 @@ class Reader:
                     raise InputError(fault, place)
             if len(set(parameters)) < len(parameters):
                 raise InputError(f'"{head}" names an argument twice', place)
-            if parameters and name in (*FUNCTIONS, *BINDERS, *DOMAINS):
+            if parameters and name in _TAKEN:
                 raise InputError(f'"{name}" is a built-in function: choose another name', place)
             table = self._functions if parameters else self._abbreviations
             table[name] = _Definition(parameters, Source(text, f"{place}: {name}"))
@@ -231,6 +239,8 @@ class Reader:
             return self._expand(node.id, self._abbreviations[node.id], [], source, node)
         if node.id in FUNCTIONS or node.id in self._functions:
             raise Mistyped(f"{node.id} is a function: give its arguments in brackets")
+        if node.id in DOMAINS:
+            raise Mistyped(f"{node.id} is a domain: it belongs in forall")
         near = _product_hint(node.id, known) or suggest(node.id, [*known, *self._abbreviations])
         advice = "" if source.place.startswith("--") else "; declare others in forall"
         way_out = near or f": the names here are {', '.join(known)}{advice}"
@@ -240,13 +250,16 @@ class Reader:
 
     def _call(self, name: str, args: list[Term], source: Source, node: ast.expr) -> Term:
         self._called.add(name)
-        if name in FUNCTIONS:
+        own = name in self._names or name in self._abbreviations or name in self._functions
+        if name in FUNCTIONS and (name in _TAKEN or not own):
             return operations.call(name, args)
         if name in self._functions:
             return self._expand(name, self._functions[name], args, source, node)
+        if name in DOMAINS and not own:
+            raise Mistyped(f"{name} is a domain: it belongs in forall, or in a loop")
         if name in BINDERS:
             raise Mistyped(f"{name} takes a loop, as in {name}(... for w in prefixes(p))")
-        if name in self._names or name in self._abbreviations or name in _CONSTANTS:
+        if own or name in _CONSTANTS:
             raise Mistyped(f"{name} is not a function: write a product with *")
         near = suggest(name, [*FUNCTIONS, *self._functions, *BINDERS])
         raise Mistyped(f'unknown function "{name}"{near}')

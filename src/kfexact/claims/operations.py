@@ -27,7 +27,7 @@ _FOLDS: dict[str, Callable[..., Fraction]] = {
 _MOST_FOLDED_BITS = 700_000
 _ADVICE = (
     (("+", "-"), MATRIX, NUMERIC, "multiply the number by I"),
-    (("+",), WORD, (WHOLE,), 'a word needs quotes, as in "10"'),
+    (("+", "in"), WORD, (WHOLE,), 'a word needs quotes, as in "10"'),
     (("**",), WORD, (WHOLE,), "a word has no powers: repeat it with *, as in u * n"),
 )
 
@@ -141,6 +141,7 @@ def binary(symbol: str, left: Term, right: Term) -> Term:
     for (x, y), (op, (first, second, result)) in product(orders, meanings):
         if _fits(x, first) and _fits(y, second):
             role = "the number of repeats" if op == "repeat" else f"an operand of {symbol}"
+            role += " (for others, write floor(x / y))" * (symbol == "//")
             return _made(op, result, coerce(x, first, role), coerce(y, second, role))
     kinds = {left.kind, right.kind}
     cause = f"{symbol} does not apply to {left.kind.value} and {right.kind.value}"
@@ -222,6 +223,9 @@ def filled(kind: Kind, number: Term) -> Term:
 
 
 def compare(relation: str, left: Term, right: Term) -> Term:
+    if relation in ("in", "not in"):
+        occurs = binary("in", left, right)
+        return occurs if relation == "in" else logic("not", occurs)
     equality = relation in ("==", "!=")
     if (left.kind in ARRAYS) != (right.kind in ARRAYS):
         array, number = (left, right) if left.kind in ARRAYS else (right, left)
@@ -238,6 +242,6 @@ def compare(relation: str, left: Term, right: Term) -> Term:
             ': a word needs quotes, as in "10"' if {left.kind, right.kind} == {WORD, WHOLE} else ""
         )
         raise Mistyped(f"cannot compare {left.kind.value} with {right.kind.value}{hint}")
-    if left.kind in (WORD, TRUTH) and not equality:
+    if left.kind is TRUTH and not equality:
         raise Mistyped(f"{left.kind.value} has no order: use == or !=")
     return Term("compare", TRUTH, (left, right), relation)

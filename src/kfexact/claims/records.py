@@ -25,6 +25,8 @@ class Trait(Flag):
     """It needs a value for each parameter, so the symbolic mode cannot take it."""
     TAKES_INFINITY = auto()
     """An operand may be `inf`. So may those of a comparison and the branches of an `if`."""
+    YIELDS = auto()
+    """A user's own name wins over it. Each function that is added must, or old files change."""
     KEEPS_WHOLE = auto()
     KEEPS_NATURAL = auto()
     NATURAL = auto()
@@ -68,3 +70,5 @@ class Domain:
     """How a report names the part that was covered."""
     frame: str = "{}"
     """The Christoffel word at whose node a member stands."""
+    yields: bool = False
+    """Whether a user's function may have its name."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from kfexact.claims.domains import DOMAINS
 from kfexact.claims.operations import FUNCTIONS
+from kfexact.claims.source import NAME
 from kfexact.claims.tables import Table
 from kfexact.claims.terms import BINDERS
 
@@ -27,7 +28,7 @@ def avoiding(file: Table, names: Set[str]) -> Table:
             taken = found[1] in names and found[1] not in _BUILT_IN
             return found[1] + suffix * taken + (found[2] or "")
 
-        return re.sub(r"\b([A-Za-z]\w*?)(_rest)?\b", rename, text)
+        return re.sub(rf"\b({NAME}?)(_rest)?\b", rename, text)
 
     def visit(key: str, value: Any) -> Any:
         if key == "where":

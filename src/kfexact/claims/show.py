@@ -28,6 +28,8 @@ class _Text(Printer):
         if term.op == "domain":
             widened = term.value == "words" and args
             return Layout("words | prefixes(#1)") if widened else call(term.value, len(args)), args
+        if term.op == "not" and args[0].op == "factor" and (self._expand or not args[0].label):
+            return chained(["not in"]), args[0].args
         if sides := term.equivalents():
             return chained(["=="]), sides
         if term.op == "and" and self._is_chain(args):

@@ -14,7 +14,8 @@ from kfexact.claims import limits
 from kfexact.errors import InputError
 from kfexact.locks import process_lock
 
-NAME = r"[A-Za-z][A-Za-z0-9_]*"
+LETTERS = "A-Za-zΑ-ΡΣ-Ωα-ωϑϕϵµ"
+NAME = rf"[{LETTERS}][{LETTERS}0-9_]*"
 Token = re.Match[str]
 
 _LOOKALIKES = str.maketrans(
@@ -26,7 +27,7 @@ _LOOKALIKES = str.maketrans(
     }
 )
 _MARKS = {
-    **{mark: mark for mark in (*"+-*/@<>=!,:|()[]", "**", "//", "<=", ">=", "==", "!=")},
+    **{mark: mark for mark in (*"+-*/%@<>=!,:|()[]", "**", "//", "<=", ">=", "==", "!=")},
     **dict.fromkeys("≤⩽≦", "<="),
     **dict.fromkeys("≥⩾≧", ">="),
     **dict.fromkeys("×·⋅∗", "*"),
@@ -84,7 +85,7 @@ class Source:
         self._starts = [*accumulate((len(piece) + 1 for piece in pieces), initial=0)]
         try:
             with _PARSER_LOCK:
-                return ast.parse(" ".join(pieces), mode="eval").body
+                tree = ast.parse(" ".join(pieces), mode="eval").body
         except SyntaxError as error:
             position = (
                 bisect_right(self._starts, error.offset - 1 if error.offset else self._starts[-1])
@@ -96,6 +97,10 @@ class Source:
             raise self.error(token, _SYNTAX_CAUSES.get(token[0], _USUAL_CAUSE)) from None
         except (RecursionError, MemoryError):
             raise self.too_deep(0) from None
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Name):
+                node.id = self._token(node)[0]
+        return tree
 
     def comma_error(self, node: ast.Tuple) -> InputError:
         """What a comma outside a call was probably meant to be."""
@@ -171,6 +176,8 @@ class Source:
 
 
 def _stand_in(token: Token) -> str:
+    if token["name"] and not token[0].isascii():
+        return "_"  # Python would take ϕ for φ, and count columns in bytes
     return "1" if token["number"] else _MARKS.get(token[0], token[0])
 
 

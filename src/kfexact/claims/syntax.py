@@ -16,9 +16,11 @@ Read = Callable[[ast.expr], Term]
 
 _SYMBOLS: dict[type[ast.AST], str] = {
     ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.MatMult: "@",
+    ast.Mod: "%", ast.FloorDiv: "//",
 }  # fmt: skip
 _RELATIONS: dict[type[ast.AST], str] = {
     ast.Lt: "<", ast.LtE: "<=", ast.Eq: "==", ast.NotEq: "!=", ast.GtE: ">=", ast.Gt: ">",
+    ast.In: "in", ast.NotIn: "not in",
 }  # fmt: skip
 
 
@@ -34,8 +36,6 @@ def operator(node: ast.expr, read: Read) -> Term:
             return _halved([(symbol, read(part)) for symbol, part in run])
         case ast.BinOp(left, op, right) if type(op) in _SYMBOLS:
             return operations.binary(_SYMBOLS[type(op)], read(left), read(right))
-        case ast.BinOp(_, ast.FloorDiv()):
-            raise Mistyped("write floor(x / y) in place of x // y")
         case ast.BoolOp(op, values):
             return operations.logic("and" if isinstance(op, ast.And) else "or", *map(read, values))
         case ast.IfExp(test, body, orelse):

@@ -111,6 +111,8 @@ class _Builder:
             return
         extent, rest, graph = extents[0], extents[1:], self._graph
         name, domain = extent.name, extent.variable.domain
+        if domain.args and domain.value not in ("range", "prefixes", "words"):
+            raise Unsupported
         if not (extent.sampler.free if extent.sampler else domain.free) <= set(scope.bound):
             raise Unsupported
         if extent.variable.kind is Kind.WHOLE:

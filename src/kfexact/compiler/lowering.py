@@ -175,6 +175,8 @@ class Lowering:
                 return sum(more, x + y)
             case "entry":
                 return (x[term.value[-1] - 1 + 2 * (term.value[0] - 1) * (len(x) == 4)],)
+            case "transpose":
+                return x[0], x[2], x[1], x[3]
             case "tr":
                 return (do.add(x[0], x[3]),)
             case "det":
@@ -266,12 +268,10 @@ class Lowering:
 
     def _compare(self, term: Term, truth: bool) -> Node:
         graph, do, (left, right) = self._graph, self._arithmetic, term.args
+        signs = RELATIONS[term.value] if truth else ANY_SIGN - RELATIONS[term.value]
         if left.kind is Kind.WORD:
             texts = (self.backend.words.text(self.word(side)) for side in term.args)
-            return graph.call(
-                "{0} == {1}" if truth == (term.value == "==") else "{0} != {1}", *texts
-            )
-        signs = RELATIONS[term.value] if truth else ANY_SIGN - RELATIONS[term.value]
+            return graph.call(f"{{0}} {_SYMBOLS[signs]} {{1}}", *texts)
         differences = map(do.sub, self.value(left), self.value(right))
         tests = [self.backend.has_sign(do.concrete(entry).top, signs) for entry in differences]
         every = truth == (term.value != "!=")

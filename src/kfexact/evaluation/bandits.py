@@ -1,4 +1,4 @@
-"""The functions threshold, itinerary, index and discounted of the formula language."""
+"""The functions threshold, index and discounted of the formula language."""
 
 from __future__ import annotations
 
@@ -13,8 +13,6 @@ from kfexact.bandit.arm import arm_of
 from kfexact.bandit.balls import ball, ends, precision
 from kfexact.bandit.whittle import Whittle
 from kfexact.errors import Undecided, Undefined
-
-_MOST_EXACT_STEPS = 20_000
 
 
 def _variance(x: Number) -> Number:
@@ -38,19 +36,6 @@ def threshold(F: Matrix, G: Matrix, x: Number) -> str:
     if other:
         raise Undecided("the threshold word passes the limit on length")
     return word
-
-
-def itinerary(F: Matrix, G: Matrix, x: Number, count: Number) -> str:
-    """The actions u_1 … u_n after an observation at x, by plain simulation."""
-    if (steps := numbers.whole(count)) < 0:
-        raise Undefined("a word cannot have a negative length")
-    if steps > _MOST_EXACT_STEPS:
-        raise Undecided(f"an itinerary passes the limit of {_MOST_EXACT_STEPS:,} steps")
-    point, letters = x, ["1"]
-    for _ in range(steps):
-        point = (G if letters[-1] == "1" else F).apply(point)
-        letters.append("1" if numbers.related(point, ">=", x) else "0")
-    return "".join(letters[1:])
 
 
 def index(F: Matrix, G: Matrix, x: Number, beta: Number) -> Number:

@@ -19,9 +19,25 @@ def _range(start: Number, stop: Number) -> Iterable[Number]:
     return map(mpq, range(whole(start), whole(stop)))
 
 
+def _distinct(word: str, size: int) -> list[str]:
+    """The factors of one length, in order."""
+    if size * (len(word) - size) > 100 * limits.WORD_LETTERS:
+        raise Undecided("a word is too long to list its factors or conjugates")
+    return sorted({word[start : start + size] for start in range(len(word) - size + 1)})
+
+
+def _factors(word: str) -> Iterable[str]:
+    if len(word) ** 2 > 4 * limits.LOOP_STEPS:
+        raise Undecided(f"the factors of a word pass the limit of {limits.LOOP_STEPS:,} steps")
+    return (factor for size in range(len(word) + 1) for factor in _distinct(word, size))
+
+
 MEMBERS: dict[str, Callable[..., Iterable[Any]]] = {
     "range": _range,
     "prefixes": words.prefixes,
+    "suffixes": lambda word: (word[start:] for start in range(len(word), -1, -1)),
+    "factors": _factors,
+    "conjugates": lambda word: _distinct(word + word, len(word)),
 }
 """Of each finite domain, given its arguments. Words come shortest first."""
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import gcd, mpq, mpz
 
 from kfexact import words
 from kfexact.algebra import numbers
@@ -18,11 +18,13 @@ from kfexact.algebra.surds import square_root
 from kfexact.claims import limits
 from kfexact.errors import Undecided, Undefined
 
+_MOST_ACTIONS = 20_000
+
 
 def compare(relation: str, left: Any, right: Any) -> bool:
     """Arrays compare entry by entry; two of them are unequal if any entries differ."""
     if isinstance(left, str):
-        return bool(left == right) == (relation == "==")
+        return (left > right) - (left < right) in numbers.RELATIONS[relation]
     if not isinstance(left, Array):
         return related(left, relation, right)
     outcomes = (related(x, relation, y) for x, y in zip(left, right, strict=True))
@@ -91,6 +93,32 @@ def _closure(directive: str) -> str:
     return words.iterated_closure(directive)
 
 
+def _divided(top: Number, bottom: Number) -> list[Number]:
+    if whole(bottom) == 0:
+        raise Undefined("division by zero")
+    return [*map(mpq, divmod(mpz(whole(top)), whole(bottom)))]
+
+
+def _rotate(word: str, shift: Number) -> str:
+    cut = whole(shift) % max(len(word), 1)
+    return word[cut:] + word[:cut]
+
+
+def _policy(model: Any, state: Number, threshold: Number, steps: Number) -> str:
+    """The threshold may be infinite, and then no action is 1."""
+    if state is INFINITY:
+        raise Undefined("a state cannot be infinite")
+    if require_letters(whole(steps)) > _MOST_ACTIONS:
+        raise Undecided(f"a simulated policy passes the limit of {_MOST_ACTIONS:,} steps")
+    actions = ""
+    for _ in range(whole(steps)):
+        if actions:
+            state = (model.G if actions[-1] == "1" else model.F).apply(state)
+            numbers.require_room(numbers.bits(state))
+        actions += "1" if related(state, ">=", threshold) else "0"
+    return actions
+
+
 def _of_bandit(name: str, model: Any, *operands: Any) -> Any:
     from kfexact.evaluation import bandits  # it loads FLINT
 
@@ -104,6 +132,9 @@ STRICT: dict[str, Callable[..., Any]] = {
     "mul": numbers.multiply,
     "div": numbers.divide,
     "pow": numbers.whole_power,
+    "mod": lambda top, bottom: _divided(top, bottom)[1],
+    "floordiv": lambda top, bottom: _divided(top, bottom)[0],
+    "gcd": lambda m, n: mpq(gcd(whole(m), whole(n))),
     "floor": numbers.floor,
     "abs": _absolute,
     "sqrt": square_root,
@@ -117,10 +148,13 @@ STRICT: dict[str, Callable[..., Any]] = {
     "tr": Matrix.trace,
     "det": Matrix.det,
     "inv": Matrix.inverse,
+    "transpose": lambda matrix: Matrix(*(matrix.entries[k] for k in (0, 2, 1, 3))),
     "cat": _concatenate,
     "repeat": _repeat,
     "slice": lambda word, start, stop: word[whole(start) : whole(stop)],
     "rev": lambda word: word[::-1],
+    "rotate": _rotate,
+    "factor": lambda factor, word: factor in word,
     "len": lambda word: mpq(len(word)),
     "count": lambda word, factor: mpq(words.count(word, factor)),
     "subst": _substitute,
@@ -140,9 +174,8 @@ IN_MODEL: dict[str, Callable[..., Any]] = {
     "S": lambda model, word: model.S(word),
     "phi": lambda model, word, x: model.M(word).apply(x),
     "fix": lambda model, word: model.M(word).fixed_point(),
-    **{
-        name: partial(_of_bandit, name)
-        for name in ("threshold", "itinerary", "index", "discounted")
-    },
+    "policy": _policy,
+    "itinerary": lambda model, x, n: _policy(model, model.G.apply(x) if n else x, x, n),
+    **{name: partial(_of_bandit, name) for name in ("threshold", "index", "discounted")},
 }
 """The operations that read the family. Each takes the model, and then its operands."""

@@ -13,15 +13,25 @@ from kfexact.claims.formula import Reader
 from kfexact.claims.layout import Layout, Level, Printer, call, joined, sliced
 from kfexact.claims.model import Variable
 from kfexact.claims.show import show
+from kfexact.claims.source import LETTERS, NAME
 from kfexact.claims.terms import Term, constant
 from kfexact.claims.text import number_text, shorten
 from kfexact.errors import InputError
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
-_LETTERS = "alpha beta gamma delta Delta mu nu pi rho sigma psi"
-_GREEK = {name: f"\\{name}" for name in _LETTERS.split()} | {
-    "lam": r"\lambda",
-    "eps": r"\varepsilon",
+_SPELLED = "alpha beta gamma delta Delta mu nu pi rho sigma psi"
+_COMMANDS = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
+    "sigma tau upsilon varphi chi psi omega vartheta phi epsilon mu "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_TYPED = "αβγδεζηθικλμνξπρςστυφχψωϑϕϵµΓΔΘΛΞΠΣΥΦΨΩ"
+_GREEK = {
+    **{name: f"\\{name}" for name in _SPELLED.split()},
+    **{"lam": r"\lambda", "eps": r"\varepsilon"},
+    **{letter: f"\\{name} " for letter, name in zip(_TYPED, _COMMANDS.split(), strict=True)},
+    # LaTeX has no command for a Greek letter that looks like a Latin one.
+    **{g: rf"\mathrm{{{c}}}" for g, c in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)},
 }
 _IMPLIES = Layout(r"#1 \;\Rightarrow\; #2", Level.ANY, (Level.OR, Level.OR))
 _IFF = Layout(r"#1 \;\Leftrightarrow\; #2", Level.ANY, (Level.OR, Level.OR))
@@ -29,11 +39,11 @@ _LONGEST_READ = 3_000
 
 
 def name_latex(name: str) -> str:
-    match = re.fullmatch(r"([A-Za-z]+)(\d*)(_*)", name)
-    if not match:
-        return r"\mathit{" + name.replace("_", r"\_") + "}"
+    match = re.fullmatch(rf"([{LETTERS}]+)(\d*)(_*)", name)
+    if not match or (match[1][1:] and not name.isascii()):
+        return r"\mathit{" + "".join(_GREEK.get(c, c) for c in name).replace("_", r"\_") + "}"
     stem, number, primes = match.groups()
-    base = _GREEK.get(stem) or (stem if len(stem) == 1 else rf"\text{{{stem}}}")
+    base = _GREEK.get(stem, "").strip() or (stem if len(stem) == 1 else rf"\text{{{stem}}}")
     return base + (f"_{{{number}}}" if number else "") + "'" * len(primes)
 
 
@@ -62,9 +72,7 @@ def value_latex(value: Any, is_word: bool = False) -> str:
         return rf"\left{value[:-1]}\right]"
     try:
         if len(value) <= _LONGEST_READ:
-            return latex(
-                Reader(set(re.findall(r"[A-Za-z]\w*", value)) - {"sqrt", "inf"}).read(value, "")
-            )
+            return latex(Reader(set(re.findall(NAME, value)) - {"sqrt", "inf"}).read(value, ""))
     except InputError:
         pass
     return rf"\text{{(an expression of {len(value):,} characters)}}"

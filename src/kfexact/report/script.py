@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 from kfexact.claims.files import definitions_in
 from kfexact.claims.formula import Reader
@@ -25,6 +26,8 @@ _ZEROS = {Kind.MATRIX: "I.times(0)", Kind.VECTOR: "Mat(Q(0), Q(0))"}
 _PATTERNS = {
     "add": "({} + {})", "sub": "({} - {})", "cat": "({} + {})", "mul": "({} * {})",
     "div": "({} / {})", "neg": "(-{})", "matmul": "({} @ {})", "scale": "{1}.times({0})",
+    "mod": "Q(whole({}) % whole({}))", "floordiv": "Q(whole({}) // whole({}))",
+    "factor": "({} in {})",
     "pow": "power({}, {})", "mat": "Mat({}, {}, {}, {})", "vec": "Mat({}, {})",
     "repeat": "({} * natural({}))", "slice": "{}[whole({}):whole({})]", "rev": "{}[::-1]",
     "len": "Q(len({}))", "not": "(not {})", "if": "({1} if {0} else {2})",
@@ -66,6 +69,8 @@ def _names(code: str) -> set[str]:
 
 def _local(name: str, function: bool = False) -> str:
     """A user's name, kept apart from Python's and from the helpers."""
+    if normalize("NFKC", name) != name:  # Python would take ϕ for φ
+        return "_" + name.encode().hex() + "_of" * function
     plain = len(name) == 1 and name.islower()
     return f"{name}_of" if function else name if plain else f"{name}_"
 
@@ -95,7 +100,8 @@ class _Coder:
 
     def _operand(self, arg: Term, term: Term) -> str:
         endless = arg.kind in NUMERIC and arg.op in ("fix", "inf", *_TAKE_INFINITY)
-        return f"finite({self(arg)})" if endless and term.op not in _TAKE_INFINITY else self(arg)
+        taken = term.op in (*_TAKE_INFINITY, "policy")
+        return f"finite({self(arg)})" if endless and not taken else self(arg)
 
 
 def _written(term: Term, parts: list[str]) -> str:
