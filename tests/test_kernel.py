@@ -17,11 +17,12 @@ from hypothesis import strategies as st
 
 import kfexact
 from kfexact.api.audits import claim_of
-from kfexact.engine import certificates
 from kfexact.engine.proving import Proofs, shipped
 from kfexact.kernel import logic
 from kfexact.kernel.ledger import Ledger, heading
 from kfexact.kernel.polynomials import Rejected
+from kfexact.prover.chains import translated
+from kfexact.prover.citations import cited
 
 SHIPPED = {claim.id: claim for claim in shipped("kalman")}
 HYPOTHESIS = {"use": "(induction)", "with": {}, "as": "h"}
@@ -43,7 +44,7 @@ def leaf(*terms, **rest):
 def stored(name):
     claim, proofs = SHIPPED[name], Proofs(SHIPPED[name].family, [], None, 0)
     certificate = proofs.establish(claim, search=False).certificate
-    lemmas = [SHIPPED[lemma] for lemma in certificates.cited(certificate)]
+    lemmas = [SHIPPED[lemma] for lemma in cited(certificate)]
     return certificate, lambda changed: proofs._ledger.accept(claim, changed, lemmas)
 
 
@@ -122,7 +123,6 @@ def test_induction_needs_every_case_and_its_own_hypothesis():
     ("lemma", "values", "cause"),
     [
         ("prop4.2", {"p": '"01"'}, "not plainly in palindromes"),
-        ("prop4.2", {"p": "w"}, "not plainly"),
         ("prop4.6", {"p": '""', "n": "1/2"}, "naturals"),
         ("prop4.6", {"p": '""', "n": "0 - 1"}, "naturals"),
         ("prop4.4", {"p": '"0"', "n": "0", "w": '"1"'}, "not plainly in prefixes"),
@@ -149,10 +149,21 @@ def test_a_lemma_must_be_proved_and_of_the_same_family():
 def test_central_words_are_palindromes_only_by_proof():
     with pytest.raises(Rejected, match="not been proved to be palindromes"):
         submit("w == rev(w)", "w in central", [DONE], palindromic="ground.palindrome")
-    with pytest.raises(Rejected, match="fails at the root"):
-        submit('w == "0"', "w in central", [[]] * 3, invariants=[["u + v", '"0"']])
-    with pytest.raises(Rejected, match="not one rewrite"):
-        submit('w == ""', "w in central", [[]] * 3, invariants=[["u + v", '""']])
+
+
+@pytest.mark.parametrize(
+    ("holds", "invariant", "cause"),
+    [
+        ('w == "0"', ["u + v", '"0"'], "fails at the root"),
+        ('w == ""', ["u + v", '""'], "not one rewrite"),
+        ("w == rev(w)", ["u + v", "rev(u + v)"], "not one rewrite"),
+        ("w == rev(w)", ["u"], "a pair of words"),
+    ],
+)
+def test_wrong_chains_are_not_translated(holds, invariant, cause):
+    claim = claim_of(holds, "w in central", "", None, "kalman")
+    with pytest.raises(Rejected, match=cause):
+        translated(claim, {"invariants": [invariant], "cases": [[]] * 3})
 
 
 def test_circular_lemmas_are_rejected(write, tmp_path):

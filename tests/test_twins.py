@@ -7,13 +7,14 @@ import pytest
 from kfexact.api.audits import read_options
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
-from kfexact.engine import certificates
 from kfexact.engine.proving import Proofs
 from kfexact.engine.run import run
 from kfexact.kernel.ledger import Ledger, heading
 from kfexact.kernel.polynomials import Rejected
 from kfexact.library.claims import load_claims
-from kfexact.prover.search import Lemma, NotFound, find_certificate
+from kfexact.prover.cases import Lemma
+from kfexact.prover.citations import cited
+from kfexact.prover.search import NotFound, find_certificate
 
 PAPER = {claim.id: claim for claim in load_claims()}
 ANY_WORD = ("palindromes", "words")
@@ -100,11 +101,11 @@ def test_the_twin_is_never_proved(name, old, new):
     original, twin = PAPER[name], twin_of(name, old, new)
     proofs = Proofs(original.family, [], None, 0)
     certificate = proofs.establish(original, search=False).certificate
-    lemmas = [PAPER[lemma] for lemma in certificates.cited(certificate)]
+    lemmas = [PAPER[lemma] for lemma in cited(certificate)]
     ledger: Ledger = proofs._ledger
     # With the label forged, only the mathematics stands in the way.
     with pytest.raises(Rejected):
         ledger.accept(twin, {**certificate, **heading(twin)}, lemmas)
-    known = {c.id: Lemma(ledger._proved[c], basic=True) for c in lemmas}
+    known = {c.id: Lemma(ledger._proved[c].statement, basic=True) for c in lemmas}
     with pytest.raises(NotFound):
         find_certificate(replace(twin, proof={}), known, "", seconds=0.4)

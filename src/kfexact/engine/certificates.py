@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from kfexact.claims.model import Claim
-from kfexact.kernel.rules import HYPOTHESIS
+from kfexact.kernel.laws import LAWS
+from kfexact.kernel.schemes import HYPOTHESES
+from kfexact.prover.citations import steps
 from kfexact.storage.reading import read_json
 
 MOST_BYTES = 1_000_000
@@ -21,6 +23,16 @@ _SCHEMES = {
         ("{0} is empty", "{0} = 0", "{0} = 1", "{0} → 0{0}0", "{0} → 1{0}1"),
     ),
     "next": ("the number {0}", ("{0} = 0", "{0} → {0} + 1")),
+    "tree": (
+        "the Christoffel tree, for {0}",
+        ("{0} = 0", "{0} = 1", "the root", "the left child", "the right child"),
+    ),
+    "inner": ("the form of {0}", ("{0} = 0", "{0} = 1", "{0} in the tree")),
+    "node": ("the form of {0}", ("{0} = 0", "{0} = 1", "{0} in the tree")),
+    "pair": (
+        "the form of {0}",
+        ("{0} = 0", "{0} = 1", "the root", "the left edge", "the right edge", "an inner node"),
+    ),
 }
 
 
@@ -49,58 +61,46 @@ def text_of(value: Any, indent: str = "") -> str:
     return "{\n" + ",\n".join(pairs) + f"\n{indent}}}"
 
 
-def _steps(part: Any) -> Iterator[dict[str, Any]]:
-    """Every object inside the part. It may be malformed: judging that is the kernel's job."""
-    pending = [part]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, dict):
-            yield part
-        pending += reversed(
-            [*part.values()] if isinstance(part, dict) else part if isinstance(part, list) else []
-        )
-
-
-def cited(certificate: Any) -> list[str]:
-    """The ids of the lemmas that the certificate names."""
-    found = (step.get(key) for step in _steps(certificate) for key in ("use", "palindromic"))
-    return list(
-        dict.fromkeys(name for name in found if isinstance(name, str) and name != HYPOTHESIS)
-    )
-
-
 def outline(certificate: dict[str, Any]) -> tuple[str, ...]:
     """An accepted certificate, in a few sentences."""
-    if "invariants" in certificate:
-        equations = "; ".join(" == ".join(pair) for pair in certificate["invariants"])
-        return (
-            "Induction on the Christoffel tree, whose nodes are the pairs (0u, v1).",
-            f"These hold at the root and pass to both children by rewriting: {equations}.",
-            "The claim follows from them for the central word u + v.",
-        )
-    lines, labels = [], ["Directly"]
+    lines = [_lemma(lemma["claim"]) for lemma in certificate.get("lemmas", ())]
     if "palindromic" in certificate:
         lines.append(f"Central words are palindromes, by {certificate['palindromic']}.")
+    splits = dict.fromkeys(split["on"] for split in certificate.get("splits", ()))
+    lines += [f"By cases on {', '.join(splits)}."] * bool(splits)
+    labels: Sequence[str] = ["Directly"]
     if induction := certificate.get("induction"):
         subject, cases = _SCHEMES[induction["by"]]
         lines.append(f"Induction on {subject.format(induction['on'])}.")
         labels = [f"Case {case.format(induction['on'])}" for case in cases]
-    for label, proof in zip(labels, certificate["cases"], strict=True):
-        steps = list(_steps(proof))
-        uses = [_use(step) for step in steps if "use" in step and "as" in step]
-        sums = sum("sum" in step for step in steps)
-        how = (
-            f"{sums} polynomial {'identity' if sums == 1 else 'identities'}"
-            if sums
-            else "both sides expand"
-        )
-        how += " alike" * (not sums)
-        lines.append(f"{label}: {how}" + (f", using {', '.join(uses)}." if uses else "."))
+    proofs = certificate["cases"]
+    labels = [f"Case {k + 1}" for k in range(len(proofs))] if splits else labels[-len(proofs) :]
+    lines += [f"{label}: {_how(proof)}." for label, proof in zip(labels, proofs, strict=True)]
     return tuple(lines)
 
 
+def _lemma(written: dict[str, str]) -> str:
+    hypothesis = f" with {written['assume']}" if "assume" in written else ""
+    scope = f" for {written['forall']}{hypothesis}" if "forall" in written else hypothesis
+    holds = written["holds"] if len(written["holds"]) <= 200 else written["holds"][:200] + " …"
+    return f"The certificate first proves {written['id']}{scope}: {holds}."
+
+
+def _how(proof: Any) -> str:
+    found = list(steps(proof))
+    uses = dict.fromkeys(_use(step) for step in found if "use" in step and "as" in step)
+    sums, chains = (
+        sum(type(step.get(key)) is list for step in found) for key in ("sum", "rewrite")
+    )
+    parts = [f"{sums} polynomial {'identity' if sums == 1 else 'identities'}"] * bool(sums)
+    parts += [f"{chains} {'chain' if chains == 1 else 'chains'} of rewrites"] * bool(chains)
+    how = " and ".join(parts) or "both sides expand alike"
+    return f"{how}, using {', '.join(uses)}" if uses else how
+
+
 def _use(step: dict[str, Any]) -> str:
-    if step["use"] == HYPOTHESIS:
+    if step["use"] in HYPOTHESES:
         return "the induction hypothesis"
+    name = f"law.{step['use'][1:-1]}" if step["use"] in LAWS else step["use"]
     values = (value if len(value) <= 24 else "…" for value in step["with"].values())
-    return f"{step['use']}({', '.join(values)})" if step["with"] else str(step["use"])
+    return f"{name}({', '.join(values)})" if step["with"] else str(name)

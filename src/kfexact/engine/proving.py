@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 from kfexact import resources
 from kfexact.claims.model import Claim, Family
-from kfexact.coverage.bounds import Bounds
-from kfexact.coverage.plans import Plan
 from kfexact.engine import certificates
-from kfexact.engine.scan import scan_plainly
 from kfexact.engine.shards import Work
+from kfexact.engine.stored import Store
 from kfexact.engine.tally import Tally
-from kfexact.errors import InputError
-from kfexact.kernel.ledger import Ledger, Theorem, heading, says_palindromic, statement_of
+from kfexact.kernel.ledger import Ledger, Theorem
 from kfexact.kernel.polynomials import Rejected
 from kfexact.library.claims import load_claims
 from kfexact.library.families import load_family
+from kfexact.prover.citations import cited
+
+if TYPE_CHECKING:
+    from kfexact.engine.seeking import Seeker
 
 PROVED, MISSING, REJECTED, FALSE = "proved", "missing", "rejected", "false"
-_SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=2)
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,15 @@ class Attempt:
     """The small run that found a counterexample."""
 
 
-@lru_cache(maxsize=8)
-def paper_claims(family: Family) -> dict[str, Claim]:
-    return {claim.id: claim for claim in load_claims(family=family) if not claim.skip}
+def paper_claims(family: Family) -> Mapping[str, Claim]:
+    return MappingProxyType({c.id: c for c in load_claims(family=family) if not c.skip})
 
 
-@cache
 def shipped(name: str) -> list[Claim]:
     """The paper's claims that ship with a certificate for this built-in family."""
-    claims = (
-        paper_claims(load_family(name)).values() if (resources.CERTIFICATES / name).is_dir() else ()
-    )
+    if not (resources.CERTIFICATES / name).is_dir():
+        return []
+    claims = paper_claims(load_family(name)).values()
     return [c for c in claims if certificates.path_for(resources.CERTIFICATES, c).is_file()]
 
 
@@ -64,16 +63,15 @@ class Proofs:
         seconds: float,
         fresh: bool = False,
     ) -> None:
-        self._family = family
+        self._family, self._seconds = family, seconds
         self._own = {c.id: c for c in claims if c.family == family and not c.skip}
-        self._folder, self._seconds, self._fresh = folder, seconds, fresh
-        self._ledger = Ledger()
+        self._store, self._ledger = Store(family, folder, fresh), Ledger()
         self.attempts: dict[Claim, Attempt] = {}
-        self._searched: set[Claim] = set()
+        self._found: set[Claim] = set()
         self._open: list[Claim] = []
 
     @cached_property
-    def _paper(self) -> dict[str, Claim]:
+    def _paper(self) -> Mapping[str, Claim]:
         return paper_claims(self._family)
 
     def _lemma(self, name: str, citing: Claim) -> Claim | None:
@@ -82,42 +80,64 @@ class Proofs:
             return own
         return self._paper.get(name, own)
 
-    def _stored(self, claim: Claim) -> Path | None:
-        if self._folder and (path := certificates.path_for(self._folder, claim)).exists():
-            return path
-        path = certificates.path_for(resources.CERTIFICATES, claim)
-        if self._fresh or not path.is_file():
-            return None
-        # A shipped certificate with this id may be for a claim that only shares the id.
-        certificate = certificates.read(path)
-        return path if all(certificate.get(k) == v for k, v in heading(claim).items()) else None
+    @cached_property
+    def _seeker(self) -> Seeker:
+        from kfexact.engine.seeking import Seeker  # it loads z3
+
+        return Seeker(
+            self._family,
+            self._seconds,
+            paper=self._paper,
+            own=[claim for claim in self._own.values() if self._paper.get(claim.id) != claim],
+            store=self._store,
+            lemma=self._lemma,
+            theorem=lambda claim: self.establish(claim, search=False).theorem,
+            submit=self._accept,
+        )
 
     def establish(self, claim: Claim, search: bool) -> Attempt:
         if claim in self._open:
             return Attempt(REJECTED, "it is used in its own proof")
         if len(self._open) > 100:
             return Attempt(REJECTED, "lemmas depend on each other more than 100 deep")
-        self._open.append(claim)
-        try:
-            if claim not in self.attempts:
-                path = self._stored(claim)
-                missing = Attempt(MISSING, "no certificate is stored")
-                self.attempts[claim] = (
-                    self._submit(claim, certificates.read(path)) if path else missing
-                )
-            if search and self.attempts[claim].outcome == MISSING and claim not in self._searched:
-                self._searched.add(claim)
-                self.attempts[claim] = self._search(claim)
-        finally:
-            self._open.pop()
+        if claim not in self.attempts:
+            self._open.append(claim)
+            try:
+                self.attempts[claim] = self._from_store(claim)
+            finally:
+                self._open.pop()
+        if (
+            search
+            and self.attempts[claim].outcome == MISSING
+            and (left := self._seeker.seek(claim))
+        ):
+            outcome = FALSE if left.screening else MISSING
+            self.attempts[claim] = Attempt(outcome, left.reason, screening=left.screening)
         return self.attempts[claim]
 
+    def _from_store(self, claim: Claim) -> Attempt:
+        for found in self._store.find(claim):
+            if (attempt := self._submit(claim, found.certificate)).outcome == PROVED or found.own:
+                return attempt
+        return Attempt(MISSING, "no certificate is stored")
+
+    def _accept(self, claim: Claim, certificate: Any) -> str:
+        """Record a certificate that the search found, or say why it fails."""
+        if (attempt := self._submit(claim, certificate)).outcome == PROVED:
+            self.attempts[claim] = attempt
+            self._found.add(claim)
+        return attempt.reason
+
     def _submit(self, claim: Claim, certificate: Any) -> Attempt:
-        lemmas = [c for name in certificates.cited(certificate) if (c := self._lemma(name, claim))]
+        lemmas = [c for name in cited(certificate) if (c := self._lemma(name, claim))]
         for lemma in lemmas:
             if (attempt := self.establish(lemma, search=False)).outcome != PROVED:
                 return Attempt(REJECTED, f"its lemma {lemma.id} is not proved: {attempt.reason}")
         try:
+            if isinstance(certificate, dict) and "invariants" in certificate:
+                from kfexact.prover.chains import translated
+
+                certificate = translated(claim, certificate)
             theorem = self._ledger.accept(claim, certificate, lemmas)
         except Rejected as error:
             return Attempt(REJECTED, f"the kernel rejected the certificate: {error}")
@@ -130,62 +150,19 @@ class Proofs:
         """A proved claim and the lemmas under it, but for those whose certificates are shipped."""
         found = [claim] * self.proves(claim)
         for citing in found:
-            for name in certificates.cited(self.attempts[citing].certificate):
-                if (lemma := self._lemma(name, citing)) in self._searched and lemma not in found:
+            for name in cited(self.attempts[citing].certificate):
+                if (lemma := self._lemma(name, citing)) in self._found and lemma not in found:
                     found += filter(None, [lemma])
         return found
-
-    def _search(self, claim: Claim) -> Attempt:
-        from kfexact.prover.hints import HYPOTHESIS, read_hints
-        from kfexact.prover.search import Lemma, NotFound, find_certificate, obstacle
-
-        hinted = [name for name, _ in read_hints(claim).uses if name != HYPOTHESIS]
-        if reason := obstacle(claim):
-            return Attempt(MISSING, reason)
-        work = Work(Plan.of(claim, _SCREENING), claim.family.points[-2:], most_letters=3)
-        if (tally := scan_plainly(work)).failure:
-            return Attempt(FALSE, "it has a counterexample", screening=(work, tally))
-        self._prepare(claim)
-        for name in hinted:
-            if (lemma := self._lemma(name, claim)) is None:
-                raise InputError(f'no claim has the id "{name}"', f"{claim.place}: proof: use")
-            if self.establish(lemma, search=True).outcome != PROVED:
-                return Attempt(MISSING, f"its lemma {name} is not proved")
-        named = (self._lemma(name, claim) for name in dict.fromkeys([*self._paper, *self._own]))
-        known = [
-            c for c in named if c and c not in self._open and (self.proves(c) or self._stored(c))
-        ]
-        palindromic = next((lemma.id for lemma in known if says_palindromic(lemma)), "")
-        lemmas = {
-            c.id: Lemma(statement_of(c, bool(palindromic)), c.proof.get("basic") is True)
-            for c in known
-            if not obstacle(c)
-        }
-        try:
-            return self._submit(claim, find_certificate(claim, lemmas, palindromic, self._seconds))
-        except NotFound as error:
-            return Attempt(MISSING, str(error))
-
-    def _prepare(self, claim: Claim) -> None:
-        """Seek the basic lemmas before the claim, unless they ship with certificates."""
-        if not self._fresh and self._has_shipped:
-            return
-        for lemma in self._paper.values():
-            if lemma in self._open and lemma.proof.get("basic"):
-                return
-            if lemma.proof.get("basic"):
-                self.establish(lemma, search=True)
-
-    @cached_property
-    def _has_shipped(self) -> bool:
-        name = self._family.name
-        built_in = name in resources.family_files() and load_family(name) == self._family
-        return built_in and (resources.CERTIFICATES / name).is_dir()
 
     def worth_searching(self, claim: Claim) -> bool:
         """For the paper's claims, only the main line, and where its own family has a proof."""
         if self._paper.get(claim.id) != claim:
             return True
-        if self._has_shipped or claim.id not in {known.id for known in shipped("kalman")}:
+        if self._store.covered or claim.id not in self._proved_in_the_paper:
             return False
         return bool(claim.uses) or any(claim.id in other.uses for other in self._paper.values())
+
+    @cached_property
+    def _proved_in_the_paper(self) -> set[str]:
+        return {claim.id for claim in shipped("kalman")}

@@ -1,6 +1,6 @@
 """Accepts or rejects a certificate for a claim. It is the only door to the verdict `proved`.
 
 It uses the standard library and the typed tree, never searches, and has no `assert`. Read it in
-this order: polynomials, logic, meaning, rules, tree, ledger. docs/certificates.md gives the format
-and justifies each rule.
+this order: polynomials, words, logic, world, meaning, laws, rules, schemes, ledger.
+docs/kernel.md justifies each rule, and docs/certificates.md gives the format.
 """

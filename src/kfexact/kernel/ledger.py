@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import InitVar, dataclass, replace
+from dataclasses import InitVar, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from kfexact.claims.formula import Reader
@@ -12,18 +13,20 @@ from kfexact.claims.model import Claim, Family, Variable
 from kfexact.claims.terms import TRUE, Kind, Term
 from kfexact.errors import InputError
 from kfexact.kernel import logic
+from kfexact.kernel.laws import Statement, read_statement
 from kfexact.kernel.logic import RELATIONS, atom
-from kfexact.kernel.meaning import Meaning, Unknown, Word, World, occurrences, reverse
-from kfexact.kernel.polynomials import FUEL, ONE, ZERO, Rejected, expect, symbol
-from kfexact.kernel.rules import HYPOTHESIS, State, Statement, check, check_each
-from kfexact.kernel.tree import check_tree
+from kfexact.kernel.meaning import Meaning
+from kfexact.kernel.polynomials import FUEL, Rejected, expect, symbol
+from kfexact.kernel.rules import State, check, check_each
+from kfexact.kernel.schemes import HYPOTHESES, OF_TREE, TREE, Case, Scheme, divide, read_scheme
+from kfexact.kernel.words import Unknown, Word, occurrences, reverse
+from kfexact.kernel.world import World
 
 FORMAT = 1
 _SEAL = object()
-_FUEL = 1_500_000
-_KEYS = {"format", "claim", "family", "palindromic", "induction", "invariants", "defined", "cases"}
+_FUEL = 3_000_000
+_PROOF_KEYS = {"claim", "palindromic", "splits", "induction", "defined", "cases"}
 _WIDEST = {Kind.WORD: "words", Kind.WHOLE: "naturals", Kind.NUMBER: "reals"}
-SCHEMES = {"append": "words", "prepend": "words", "wrap": "palindromes", "next": "naturals"}
 
 
 @contextmanager
@@ -51,80 +54,95 @@ def heading(claim: Claim) -> dict[str, Any]:
     }
 
 
-def statement_of(claim: Claim, palindromic: bool) -> Statement:
-    """A statement that implies the claim: outer `all`s are variables, and domains are wider."""
+def statement_of(claim: Claim, proof: Mapping[str, Any]) -> Statement:
+    """What the proof must show, which implies the claim.
+
+    Each outer `all` is a variable. A domain of words is all words, or the palindromes, unless the
+    proof divides it by the tree.
+    """
     variables, holds = list(claim.variables), claim.holds
     while holds.op == "all" and holds.value not in [variable.name for variable in variables]:
-        variables.append(Variable(holds.value, holds.args[0]))
+        domain = holds.args[0]
+        if domain.value not in ("prefixes", "range") and domain.args[0].op != "var":
+            break  # in a wider domain, nothing would show that this one has a value
+        variables.append(Variable(holds.value, domain))
         holds = holds.args[1]
-    wider = dict.fromkeys(("central", "christoffel", "words"), "words")
-    wider |= {"central": "palindromes"} if palindromic else {}
+    written = [*expect(proof.get("splits", []), list, '"splits"'), proof.get("induction")]
+    by_tree = [one.get("on") for one in written if type(one) is dict and one.get("by") in OF_TREE]
     for position, variable in enumerate(variables):
-        if variable.domain.value in wider:
-            domain = Term("domain", Kind.DOMAIN, value=wider[variable.domain.value])
-            variables[position] = Variable(variable.name, domain)
+        name = variable.domain.value
+        kept = name in ("palindromes", "prefixes") or (name in TREE and variable.name in by_tree)
+        if variable.kind is Kind.WORD and not kept:
+            wider = "palindromes" if name == "central" and "palindromic" in proof else "words"
+            variables[position] = Variable(variable.name, Term("domain", Kind.DOMAIN, value=wider))
     return Statement(tuple(variables), claim.assume, holds)
 
 
 def obligations(
-    family: Family, claim: Statement, lemmas: Mapping[str, Statement], induction: Any
+    family: Family, claim: Statement, lemmas: Mapping[str, Statement], proof: Mapping[str, Any]
 ) -> tuple[State, list[State]]:
-    """That F, G and K have values; and the claim itself, or each case of an induction on it."""
-    world, reader = World(family), Reader(family.parameters)
-    generic: dict[str, Any] = {}
+    """That F, G and K have values; and each case of the claim, as the proof divides it."""
+
+    def scheme(written: Any) -> Scheme:
+        return read_scheme(written, claim.variables, "palindromic" in proof)
+
+    splits = [scheme(written) for written in proof.get("splits", [])]
+    induction = None if proof.get("induction") is None else scheme(proof["induction"])
+    reader, generic, naturals = Reader(family.parameters), dict[str, Any](), list[str]()
 
     def declare(name: str, kind: Kind, palindrome: bool = False) -> None:
-        reader.declare(f"{name} in {_WIDEST[kind]}", "claim")
+        reader.declare(f"{name} in {_WIDEST[kind]}", "claim")  # it refuses a name that is taken
         generic[name] = (Unknown(name, palindrome),) if kind is Kind.WORD else symbol(name)
         if kind is not Kind.NUMBER:
-            world.naturals += [name] if kind is Kind.WHOLE else [f"zeros({name})", f"ones({name})"]
+            naturals.extend([name] if kind is Kind.WHOLE else [f"zeros({name})", f"ones({name})"])
 
     for variable in claim.variables:
         declare(variable.name, variable.kind, variable.domain.value == "palindromes")
         if variable.domain.value == "prefixes":
-            declare(f"{variable.name}_rest", Kind.WORD)  # the reader refuses a name that is taken
-    meaning = Meaning(world, generic)
-    start = State(meaning, reader, lemmas, frozenset(), {}, world.defined)
-    start = start.assuming(meaning.says(family.assume), "family")
-    ready = start.assuming(world.defined, "defined")
+            declare(f"{variable.name}_rest", Kind.WORD)
+    dividing = [one for one in (*splits, induction) if one and one.parts]
+    if len({one.variable for one in dividing}) < len(dividing):
+        raise Rejected("a variable is divided by the tree twice")
+    for part in (part for one in dividing for part in one.parts.values()):
+        declare(part.name, Kind.WORD, part.palindrome)
+    cases = divide(Case(generic), splits, induction)
+    start, *starts = (_start(family, reader, generic, lemmas, naturals) for _ in (None, *cases))
+    return replace(start, lemmas={}), list(map(partial(_case, claim), starts, cases))
+
+
+def _start(family: Family, reader: Reader, generic: Any, lemmas: Any, naturals: list[str]) -> State:
+    """A new world. In hand are the family's constraints, and the goal is that it has values."""
+    meaning = Meaning(World(naturals), generic)
+    terms = {name: getattr(family, name) for name in "FGK"}
+    meaning.world.matrices.update({name: meaning.value(term) for name, term in terms.items()})
+    defined = logic.junction(True, map(meaning.defined, terms.values()))
+    start = State(meaning, reader, lemmas, frozenset(), {}, defined, generic)
+    return start.assuming(meaning.says(family.assume), "family")
+
+
+def _case(claim: Statement, start: State, case: Case) -> State:
+    world, state = start.meaning.world, start.assuming(start.goal, "defined")
     for name in world.naturals:
-        ready = ready.assuming(atom(symbol(name), RELATIONS[">="]), f"natural {name}")
-    if induction is None:
-        return start, [_case(ready, claim, generic)]
-    name, bases, steps = _scheme(claim, generic, expect(induction, dict, '"induction"'))
-    assumed = replace(ready, lemmas={**lemmas, HYPOTHESIS: replace(claim, fixed=name)})
-    cases = [(ready, value) for value in bases] + [(assumed, value) for value in steps]
-    return start, [_case(state, claim, {**generic, name: value}) for state, value in cases]
-
-
-def _scheme(claim: Statement, generic: Mapping[str, Any], induction: Any) -> tuple[str, Any, Any]:
-    """The variable, its base values, and its values one step on."""
-    name, scheme = (expect(induction.get(key), str, f'"{key}"') for key in ("on", "by"))
-    if (name, SCHEMES.get(scheme)) not in [(v.name, v.domain.value) for v in claim.variables]:
-        raise Rejected("this scheme of induction does not suit the variable's domain")
-    value = generic[name]
-    if scheme == "next":
-        return name, [ZERO], [value + ONE]
-    if scheme == "wrap":
-        return name, [(), ("0",), ("1",)], [(c, *value, c) for c in "01"]
-    return name, [()], [(*value, c) if scheme == "append" else (c, *value) for c in "01"]
-
-
-def _case(state: State, claim: Statement, bound: Mapping[str, Any]) -> State:
-    world = state.meaning.world
-    meaning = Meaning(world, bound)
+        state = state.assuming(atom(symbol(name), RELATIONS[">="]), f"natural {name}")
+    world.nodes += [(known[0], known[1]) for known in case.known if known[1:]]
+    world.christoffel += [known[0] for known in case.known]
+    meaning = Meaning(world, case.values)
     for variable in claim.variables:
         if variable.domain.value == "prefixes":
             name, whole = variable.name, meaning.word(variable.domain.args[0])
-            pieces: Word = (*bound[name], *bound[f"{name}_rest"])
+            pieces: Word = (*case.values[name], *case.values[f"{name}_rest"])
             one, other = (
                 (*world.M(w), *world.S(w), *world.M(reverse(w)), *(occurrences(w, c) for c in "01"))
                 for w in (whole, pieces)
             )
             same = [atom(x - y, RELATIONS["=="]) for x, y in zip(one, other, strict=True)]
             state = state.assuming(logic.junction(True, same), f"prefix {name}")
-            state = replace(state, prefixes=state.prefixes | {(bound[name], whole)})
+            state = replace(state, prefixes=state.prefixes | {(case.values[name], whole)})
     hypotheses, goal = claim.instance(meaning)
+    assumed = {
+        h: replace(claim, fixed=(at,)) for h, at in zip(HYPOTHESES, case.smaller, strict=False)
+    }
+    state = replace(state, lemmas={**state.lemmas, **assumed}, values=case.values)
     return state.assuming(hypotheses, "assume").showing(goal)
 
 
@@ -136,54 +154,72 @@ def says_palindromic(claim: Claim) -> bool:
     return claim.holds == Term("compare", Kind.TRUTH, (word, Term("rev", Kind.WORD, (word,))), "==")
 
 
+def local_lemma(family: Family, written: Any) -> Claim:
+    """A lemma that a certificate states for itself."""
+    name = expect(expect(written, dict, "a lemma's claim").get("id"), str, '"id"')
+    read = read_statement(written, family.parameters)
+    return Claim(name, family, read.holds, read.variables, read.assume, table=written)
+
+
 @dataclass(frozen=True)
 class Theorem:
     """That the kernel has accepted a proof of the claim. Only `Ledger.accept` makes one."""
 
     claim: Claim
     seal: InitVar[object]
+    statement: Any = field(default=None, compare=False, repr=False)
+    """The Statement that was shown."""
+    proof: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    lemmas: Mapping[str, Theorem] = field(default_factory=dict, compare=False, repr=False)
+    """Those that the proof may cite, by id."""
 
     def __post_init__(self, seal: object) -> None:
         if seal is not _SEAL:
             raise TypeError("only the kernel makes a theorem")
 
 
+def _theorem(claim: Claim, proof: Any, lemmas: Mapping[str, Theorem]) -> Theorem:
+    if unknown := set(proof) - _PROOF_KEYS:
+        raise Rejected(f"unknown key {min(unknown)[:60]!r}")
+    if "palindromic" in proof:
+        cited = lemmas.get(expect(proof["palindromic"], str, '"palindromic"'))
+        if cited is None or not says_palindromic(cited.claim):
+            raise Rejected("central words have not been proved to be palindromes")
+    statements = {name: lemma.statement for name, lemma in lemmas.items()}
+    statement = statement_of(claim, proof)
+    defined, cases = obligations(claim.family, statement, statements, proof)
+    if defined.goal != logic.TRUE:
+        check(defined, proof.get("defined"))
+    check_each(cases, proof.get("cases"))
+    return Theorem(claim, _SEAL, statement, proof, dict(lemmas))
+
+
 class Ledger:
     """What has been proved. `accept` is the only way in."""
 
     def __init__(self) -> None:
-        self._proved: dict[Claim, Statement] = {}
+        self._proved: dict[Claim, Theorem] = {}
 
     def proves(self, claim: Claim) -> bool:
         return claim in self._proved
 
     def accept(self, claim: Claim, certificate: Any, lemmas: Iterable[Claim] = ()) -> Theorem:
         """Record the claim, or raise Rejected. Only `lemmas` already recorded can be cited."""
-        if unknown := set(expect(certificate, dict, "a certificate")) - _KEYS:
-            raise Rejected(f"unknown key {min(unknown)[:60]!r}")
-        if expect(certificate.get("format"), int, '"format"') != FORMAT:
+        proof = dict(expect(certificate, dict, "a certificate"))
+        if expect(proof.pop("format", None), int, '"format"') != FORMAT:
             raise Rejected(f"this kfexact reads certificates of format {FORMAT} only")
         for key, written in heading(claim).items():
-            if certificate.get(key) != written:
+            if proof.pop(key, None) != written:
                 raise Rejected(f"the certificate was written for another {key}")
-        usable = {c.id: c for c in lemmas if self.proves(c) and c.family == claim.family}
+        usable = {
+            c.id: self._proved[c] for c in lemmas if self.proves(c) and c.family == claim.family
+        }
         with metered():
-            self._proved[claim] = self._check(claim, certificate, usable)
-        return Theorem(claim, _SEAL)
-
-    def _check(self, claim: Claim, proof: dict[str, Any], usable: dict[str, Claim]) -> Statement:
-        if "invariants" in proof:
-            statement = Statement(claim.variables, claim.assume, claim.holds)
-            check_tree(World(claim.family), statement, proof["invariants"], proof.get("cases"))
-            return statement
-        if palindromic := "palindromic" in proof:
-            cited = usable.get(expect(proof["palindromic"], str, '"palindromic"'))
-            if cited is None or not says_palindromic(cited):
-                raise Rejected("central words have not been proved to be palindromes")
-        statement = statement_of(claim, palindromic)
-        lemmas = {name: self._proved[lemma] for name, lemma in usable.items()}
-        defined, cases = obligations(claim.family, statement, lemmas, proof.get("induction"))
-        if defined.goal != logic.TRUE:
-            check(replace(defined, lemmas={}), proof.get("defined"))
-        check_each(cases, proof.get("cases"))
-        return statement
+            for own in expect(proof.pop("lemmas", []), list, '"lemmas"'):
+                lemma = local_lemma(claim.family, expect(own, dict, "a lemma").get("claim"))
+                try:
+                    usable[lemma.id] = _theorem(lemma, own, usable)
+                except Rejected as error:
+                    raise Rejected(f"lemma {lemma.id[:60]}: {error}") from None
+            self._proved[claim] = _theorem(claim, proof, usable)
+        return self._proved[claim]

@@ -1,4 +1,4 @@
-"""Statements about the signs of polynomials, and what sums and products do to signs."""
+"""Statements about words and the signs of polynomials, and what sums and products do to signs."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kfexact.kernel.polynomials import ZERO, Poly, Rational, spend
+from kfexact.kernel.words import Word, is_literal, length
 
 Signs = frozenset[int]
 ANY: Signs = frozenset({-1, 0, 1})
@@ -25,6 +26,15 @@ class Atom:
 
 
 @dataclass(frozen=True)
+class Equation:
+    """The two words are equal if `holds`, and otherwise they differ."""
+
+    left: Word
+    right: Word
+    holds: bool = True
+
+
+@dataclass(frozen=True)
 class Junction:
     """All of the parts are true if `every`, and otherwise at least one."""
 
@@ -32,7 +42,7 @@ class Junction:
     parts: tuple[Formula, ...]
 
 
-Formula = Atom | Junction
+Formula = Atom | Equation | Junction
 TRUE, FALSE = Junction(True, ()), Atom(ZERO, RELATIONS[">"])
 
 
@@ -43,6 +53,12 @@ def sign_of(value: Rational) -> Signs:
 def atom(poly: Poly, signs: Signs) -> Formula:
     value = poly.constant()
     return Atom(poly, signs) if value is None else TRUE if sign_of(value) <= signs else FALSE
+
+
+def equation(left: Word, right: Word) -> Formula:
+    if left == right or not left or not right:
+        return atom(length(left) - length(right), RELATIONS["=="])
+    return FALSE if is_literal(left + right) else Equation(left, right)
 
 
 def junction(every: bool, parts: Iterable[Formula]) -> Formula:
@@ -60,6 +76,8 @@ def junction(every: bool, parts: Iterable[Formula]) -> Formula:
 def negation(formula: Formula) -> Formula:
     if isinstance(formula, Atom):
         return atom(formula.poly, ANY - formula.signs)
+    if isinstance(formula, Equation):
+        return Equation(formula.left, formula.right, not formula.holds)
     return junction(not formula.every, map(negation, formula.parts))
 
 

@@ -1,214 +1,146 @@
-"""What a term means when its words are generic: polynomials in symbols, and statements on them.
-
-Each symbol stands for one real number, once the variables have values:
-
-    a, x, n              a parameter or a variable
-    M(w)21, S(w)21       an entry; the word may be rev(w), or a power such as [1.0.p]*n
-    zeros(w), ones(w)    a count of letters
-    recip(y)             1/y, or 0 if y is 0; a long y is named by a digest
-    power(A,n)21         an entry of A**n, with A named by a digest
-
-Nothing is assumed of these numbers, except that counts are natural.
-"""
+"""What a term means when its words are generic: polynomials in symbols, and statements on them."""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from kfexact.claims.model import Family
-from kfexact.claims.terms import Kind, Term
-from kfexact.kernel.logic import (
-    ANY,
-    FALSE,
-    RELATIONS,
-    TRUE,
-    Atom,
-    Formula,
-    atom,
-    junction,
-    negation,
-)
+from kfexact.claims.terms import BINDERS, Kind, Term, constant
+from kfexact.kernel import logic, words
+from kfexact.kernel.logic import ANY, FALSE, RELATIONS, TRUE, Atom, Formula, junction, negation
 from kfexact.kernel.polynomials import ONE, ZERO, Poly, Rejected, number, spend, symbol
+from kfexact.kernel.words import Power, Unknown, Word
+from kfexact.kernel.world import IDENTITY, MOST_PIECES, Array, World, generic, matmul, plus, scaled
 
-Array = tuple[Poly, ...]
-"""The entries of a matrix or a vector in reading order, or a number alone."""
-IDENTITY: Array = (ONE, ZERO, ZERO, ONE)
-_MOST_PIECES = 200
-
-
-@dataclass(frozen=True)
-class Unknown:
-    """A word variable, or its reverse."""
-
-    name: str
-    palindrome: bool = False
-    backwards: bool = False
-
-    def __str__(self) -> str:
-        return f"rev({self.name})" if self.backwards else self.name
+Test = tuple[Formula, Formula]
+"""When a condition is true, and when it is false."""
+_PLACES = {Kind.MATRIX: ("11", "12", "21", "22"), Kind.VECTOR: ("1", "2")}
 
 
-@dataclass(frozen=True)
-class Power:
-    base: Word
-    exponent: str
+class Fork(Rejected):
+    """The value depends on a condition. The comparison around it takes both branches."""
 
-    def __str__(self) -> str:
-        return f"[{'.'.join(map(str, self.base))}]*{self.exponent}"
-
-
-Word = tuple[str | Unknown | Power, ...]
-"""Single letters, variables and powers in a row."""
+    def __init__(self, test: Test) -> None:
+        super().__init__("the kernel takes the cases of if, abs, min and max only in a comparison")
+        self.test = test
 
 
-def reverse(word: Word) -> Word:
-    def one(piece: str | Unknown | Power) -> str | Unknown | Power:
-        if isinstance(piece, Unknown) and not piece.palindrome:
-            return Unknown(piece.name, False, not piece.backwards)
-        return Power(reverse(piece.base), piece.exponent) if isinstance(piece, Power) else piece
-
-    return tuple(map(one, word[::-1]))
+class NoValue(Rejected):
+    """The term has no value, whatever the symbols are."""
 
 
-def occurrences(word: Word, letter: str) -> Poly:
-    total = ZERO
-    for piece in word:
-        if isinstance(piece, Power):
-            total += symbol(piece.exponent) * occurrences(piece.base, letter)
-        elif isinstance(piece, Unknown):
-            total += symbol(f"{'ones' if letter == '1' else 'zeros'}({piece.name})")
-        elif piece == letter:
-            total += ONE
-    return total
+def _branches(term: Term) -> Sequence[Term]:
+    """The condition of a choice, its value if that is true, and its value if not."""
+    if term.op == "if":
+        return term.args
+    x, y = (*term.args, constant(0))[:2]
+    test = Term("compare", Kind.TRUTH, (x, y), "<=" if term.op == "min" else ">=")
+    return test, x, Term("neg", x.kind, (x,)) if term.op == "abs" else y
 
 
-def length(word: Word) -> Poly:
-    return occurrences(word, "0") + occurrences(word, "1")
-
-
-def plus(left: Array, right: Array) -> Array:
-    return tuple(x + y for x, y in zip(left, right, strict=True))
-
-
-def scaled(array: Array, factor: Poly) -> Array:
-    return tuple(entry * factor for entry in array)
-
-
-def matmul(left: Array, right: Array) -> Array:
-    width = len(right) // 2
-    places = [(i, j) for i in (0, 2) for j in range(width)]
-    return tuple(left[i] * right[j] + left[i + 1] * right[width + j] for i, j in places)
-
-
-def _generic(name: str) -> Array:
-    return tuple(symbol(name + place) for place in ("11", "12", "21", "22"))
-
-
-class World:
-    """The symbols of one proof. `defined` says that F, G and K have values."""
-
-    def __init__(self, family: Family) -> None:
-        self.family = family
-        self.naturals: list[str] = []
-        self._digests: dict[str, str] = {}
-        self.products: dict[Word, Array] = {(): IDENTITY}
-        meaning = Meaning(self, {})
-        self.matrices = {name: meaning.value(getattr(family, name)) for name in "FGK"}
-        self.defined = junction(True, (meaning.defined(getattr(family, name)) for name in "FGK"))
-
-    def name(self, array: Array) -> str:
-        text = "; ".join(map(str, array))
-        name = text if text.isidentifier() else "#" + hashlib.sha256(text.encode()).hexdigest()[:6]
-        if self._digests.setdefault(name, text) != text:
-            raise Rejected("two expressions have the same digest")
-        return name
-
-    def summands(self, count: Poly) -> list[str]:
-        """A count as a sum of natural symbols, and then of ones, each written as ""."""
-        found: list[str] = []
-        for monomial, times in sorted(count.terms.items(), reverse=True):
-            natural = len(monomial) <= 1 and set(monomial) <= set(self.naturals)
-            if not natural or times.denominator != 1 or not 0 <= times <= _MOST_PIECES:
-                raise Rejected(f"the count {str(count)[:60]} is not a short sum of naturals")
-            found += ["".join(monomial)] * int(times)
-        return found
-
-    def M(self, word: Word) -> Array:
-        if word not in self.products:
-            last = word[-1]
-            letter = self.matrices["G" if last == "1" else "F"]
-            factor = letter if isinstance(last, str) else _generic(f"M({last})")
-            self.products[word] = matmul(factor, self.M(word[:-1]))
-        return self.products[word]
-
-    def S(self, word: Word) -> Array:
-        total: Array = (ZERO,) * 4
-        for position, piece in enumerate(word):
-            own = self.M((piece,)) if isinstance(piece, str) else _generic(f"S({piece})")
-            total = plus(total, matmul(own, self.M(word[:position])))
-        return total
-
-    def power(self, matrix: Array, count: Poly) -> Array:
-        result = IDENTITY
-        for part in self.summands(count):
-            factor = _generic(f"power({self.name(matrix)},{part})") if part else matrix
-            result = matmul(factor, result)
-        return result
+def _in_turn(parts: Sequence[Callable[[bool], Formula]], every: bool, truth: bool) -> Formula:
+    """An `and`, if `every`, or else an `or`: it reads its parts until one decides."""
+    if truth == every:
+        return junction(True, [part(truth) for part in parts])
+    later: Formula = FALSE
+    for part in reversed(parts):
+        decides, passes = part(truth), part(not truth)
+        if passes != negation(decides):
+            later = junction(True, [passes, later])
+        later = junction(False, [decides, later])
+    return later
 
 
 class Meaning:
-    """Terms, given a Word or a Poly for each variable."""
+    """Terms, given a Word or a Poly for each variable, and the outcome of some tests."""
 
-    def __init__(self, world: World, bound: Mapping[str, Any]) -> None:
-        self.world, self.bound = world, bound
+    def __init__(
+        self, world: World, bound: Mapping[str, Any], decided: Mapping[Test, bool] | None = None
+    ) -> None:
+        self.world, self.bound, self._decided = world, bound, decided or {}
         self._values: dict[Term, Array] = {}
-        self._divisors: dict[Term, Formula] = {}
+        self._conditions: dict[Term, Formula] = {}
+        self._said: dict[tuple[Term, bool], Formula] = {}
+
+    def _chosen(self, term: Term) -> Term:
+        """The term, or the branch that it takes."""
+        while term.op in ("if", "abs", "min", "max"):
+            condition, then, otherwise = _branches(term)
+            test = self.says(condition), self.says(condition, False)
+            if TRUE not in test and test not in self._decided:
+                raise Fork(test)
+            term = then if self._decided.get(test, test[0] == TRUE) else otherwise
+        return term
+
+    # Words and whole numbers either plainly have a value, or plainly have none, or are refused.
+
+    def whole(self, term: Term) -> Poly:
+        if self.defined(term) != TRUE:
+            raise Rejected("a count or a position does not plainly have a value")
+        return self.value(term)[0]
 
     def word(self, term: Term) -> Word:
-        word: Word
-        match term.op:
-            case "word":
-                word = tuple(term.value)
-            case "var":
-                word = self.bound[term.value]
-            case "cat":
-                word = self.word(term.args[0]) + self.word(term.args[1])
-            case "rev":
-                word = reverse(self.word(term.args[0]))
-            case "repeat" if self.defined(term.args[1]) == TRUE:
-                base = self.word(term.args[0])
-                parts = self.world.summands(*self.value(term.args[1]))
-                word = sum(((Power(base, part),) if part else base for part in parts), ())
-            case _:
-                raise Rejected(f"the kernel has no rule for {term.op}")
+        word = self._word(self._chosen(term))
         size = sum(len(str(piece)) for piece in word)
         spend(size)
-        if len(word) > _MOST_PIECES or size > 10 * _MOST_PIECES:
+        if len(word) > MOST_PIECES or size > 10 * MOST_PIECES:
             raise Rejected("a word is too long to unfold")
         return word
 
+    def _word(self, term: Term) -> Word:
+        if term.op in ("word", "var"):
+            return tuple(term.value if term.op == "word" else self.bound[term.value])
+        if term.op not in ("cat", "rev", "repeat", "slice", "left", "right"):
+            raise Rejected(f"the kernel has no rule for {term.op}")
+        word, others = self.word(term.args[0]), term.args[1:]
+        match term.op:
+            case "cat":
+                return word + self.word(others[0])
+            case "rev":
+                return words.reverse(word)
+            case "repeat":
+                if ((count := self.whole(others[0])).constant() or 0) < 0:
+                    raise NoValue("a word is repeated a negative number of times")
+                parts = self.world.summands(count)
+                return sum(((Power(word, part),) if part else word for part in parts), ())
+            case "slice":
+                start, stop = (words.cut(word, self.whole(end)) for end in others)
+                return word[start:stop]
+        if pair := self.world.pair(word):
+            return pair[term.op == "right"]
+        refusal = NoValue if words.is_literal(word) else Rejected
+        raise refusal(f"the word in {term.op}(…) is not plainly a node of the tree")
+
+    # Numbers, vectors and matrices.
+
     def value(self, term: Term) -> Array:
         """The value of the term, wherever `defined(term)` is true."""
+        term = self._chosen(term)
         if term not in self._values:
             self._values[term] = self._compute(term)
         return self._values[term]
 
     def defined(self, term: Term) -> Formula:
-        """Exactly when the term has a value: when none of its divisors is zero."""
+        """Exactly when the term has a finite value."""
         self.value(term)
-        parts = reversed(list(term.walk()))
-        return junction(True, [self._divisors[part] for part in parts if part in self._divisors])
+        seen, pending, conditions = {term}, [term], []
+        while pending:
+            term = self._chosen(pending.pop())
+            conditions.append(self._conditions.get(term, TRUE))
+            if term.kind is not Kind.WORD and term.op != "sum":
+                fresh = [arg for arg in dict.fromkeys(term.args) if arg not in seen]
+                seen.update(fresh)
+                pending += reversed(fresh)
+        return junction(True, reversed(conditions))
 
     def _over(self, term: Term, top: Array, divisor: Poly) -> Array:
         if (value := divisor.constant()) is not None:
-            self._divisors[term] = TRUE if value else FALSE
+            self._conditions[term] = TRUE if value else FALSE
             return scaled(top, number(value.denominator / Fraction(value.numerator or 1)))
         reciprocal = symbol(f"recip({self.world.name((divisor,))})")
-        self._divisors[term] = Atom(divisor, RELATIONS["!="], reciprocal)
+        self._conditions[term] = Atom(divisor, RELATIONS["!="], reciprocal)
         return scaled(top, reciprocal)
 
     def _compute(self, term: Term) -> Array:
@@ -223,24 +155,34 @@ class Meaning:
             case "M" | "S":
                 return (world.M if op == "M" else world.S)(self.word(args[0]))
             case "len":
-                return (length(self.word(args[0])),)
-            case "count" if args[1].op == "word" and len(args[1].value) == 1:
-                return (occurrences(self.word(args[0]), args[1].value),)
+                return (words.length(self.word(args[0])),)
+            case "count" if (letter := self.word(args[1])) in words.ROOT:
+                return (words.occurrences(self.word(args[0]), str(letter[0])),)
             case "phi":
                 top, bottom = matmul(world.M(self.word(args[0])), (*self.value(args[1]), ONE))
                 return self._over(term, (top,), bottom)
+            case "fix":
+                point, finite = world.fixed_point(self.word(args[0]))
+                self._conditions[term] = _outcome(finite, True)
+                return (point,)
+            case "sum":
+                return self._sum(term)
+            case "matmul" if (vector := self._chosen(args[1])).op == "vec":
+                return matmul(self.value(args[0]), sum(map(self.value, vector.args), ()))
         if any(arg.kind in (Kind.WORD, Kind.TRUTH, Kind.DOMAIN) for arg in args):
             raise Rejected(f"the kernel has no rule for {op}")
+        # Arithmetic on an infinite value has none. But an array can hold one, and inf**0 is 1.
+        lenient = op in ("mat", "vec") or (op == "pow" and not self.value(args[1])[0].constant())
+        if lenient and any(self._chosen(arg).op == "fix" for arg in args):
+            raise Rejected(f"the kernel has no rule for {op} of a value that may be infinite")
         return self._combine(term, *map(self.value, args))
 
     def _combine(self, term: Term, x: Array = (), y: Array = (), *more: Array) -> Array:
         match term.op:
             case "add" | "sub":
                 return plus(x, y if term.op == "add" else scaled(y, -ONE))
-            case "neg":
-                return scaled(x, -ONE)
-            case "mul" | "scale":
-                return scaled(y, x[0])
+            case "neg" | "mul" | "scale":
+                return scaled(x, -ONE) if term.op == "neg" else scaled(y, x[0])
             case "div":
                 return self._over(term, x, y[0])
             case "matmul":
@@ -249,6 +191,8 @@ class Meaning:
                 return sum(more, x + y)
             case "entry":
                 return (x[term.value[-1] - 1 + (2 if term.value[:-1] == (2,) else 0)],)
+            case "transpose":
+                return x[0], x[2], x[1], x[3]
             case "tr":
                 return (x[0] + x[3],)
             case "det":
@@ -263,38 +207,140 @@ class Meaning:
                 return self.world.power((x[0], ZERO, ZERO, x[0]), y[0])[:1]
         raise Rejected(f"the kernel has no rule for {term.op}")
 
+    # Loops. The last members are written out, and a symbol stands for the loop over the others.
+
+    def _unfolded(self, term: Term) -> tuple[str, list[Meaning]]:
+        """The name of the loop over the first members, or ""; and a meaning for each other one."""
+        domain, members = term.args[0], list[Any]()
+        ends: tuple[Any, ...] = ()
+        if domain.value == "range":
+            start, stop = map(self.whole, domain.args)
+            self.world.summands(start)  # so that every member is a natural
+            if ((stop - start).constant() or 0) < 0:
+                stop = start
+            while self.world.is_natural(stop - start - ONE):
+                stop -= ONE
+                members.insert(0, stop)
+            ends = () if stop == start else (start, stop)
+        elif domain.value == "prefixes":
+            word = self.word(domain.args[0])
+            while word and isinstance(word[-1], str):
+                members.insert(0, word)
+                word = word[:-1]
+            ends, members = ((word,), members) if word else ((), [(), *members])
+        else:
+            raise Rejected(f"the kernel has no rule for {term.op} over {domain.value}")
+        text = f"{term.op} {[*map(_spelled, ends)]} {self._spelled(term.args[1], (term.value,))}"
+        name = self.world.digest(text, (term, dict(self.bound), ends)) if ends else ""
+        return name, [self._with(term.value, member) for member in members]
+
+    def _with(self, name: str, value: Any) -> Meaning:
+        return Meaning(self.world, {**self.bound, name: value}, self._decided)
+
+    def _spelled(self, term: Term, loops: tuple[str, ...]) -> str:
+        """The term with values for its free variables, and numbers for those of `loops`."""
+        spend(10)
+        if term.op == "var" and term.value in loops:
+            return f"#{loops[::-1].index(term.value)}"
+        if term.op in ("var", "param", "const"):
+            return _spelled(self.value(term)[0] if term.kind is not Kind.WORD else self.word(term))
+        if term.op in BINDERS:
+            inner = self._spelled(term.args[1], (*loops, term.value))
+            return f"{term.op}({self._spelled(term.args[0], loops)}, {inner})"
+        return f"{term.op}<{term.value}>({', '.join(self._spelled(a, loops) for a in term.args)})"
+
+    def _sum(self, term: Term) -> Array:
+        (name, members), body = self._unfolded(term), term.args[1]
+        places = _PLACES.get(term.kind, ("",))
+        total = generic(f"sum({name})", places) if name else (ZERO,) * len(places)
+        plain = not name or self._always_defined(term)
+        conditions = [TRUE if plain else _outcome(symbol(f"valued({name})"), True)]
+        for member in members:
+            total = plus(total, member.value(body))
+            conditions.append(member.defined(body))
+        self._conditions[term] = junction(True, conditions)
+        return total
+
+    def _always_defined(self, loop: Term) -> bool:
+        """Whether the body has a value at a member of which nothing is known."""
+        name = f"member({len(self.world.naturals)})"
+        self.world.naturals += [name, f"zeros({name})", f"ones({name})"]
+        member = symbol(name) if loop.args[0].value == "range" else (Unknown(name),)
+        try:
+            return self._with(loop.value, member).defined(loop.args[1]) == TRUE
+        except (Fork, NoValue):
+            return False
+
+    # Statements.
+
     def says(self, term: Term, truth: bool = True) -> Formula:
         """Exactly when the statement has a value, and that value is `truth`."""
         spend(10)
-        args = term.args
-        match term.op:
+        if (term, truth) not in self._said:
+            try:
+                found = self._says(term, truth)
+            except NoValue:
+                found = FALSE
+            except Fork as fork:
+                cases = []
+                for taken, guard in zip((True, False), fork.test, strict=True):
+                    meaning = Meaning(self.world, self.bound, {**self._decided, fork.test: taken})
+                    cases.append(junction(True, [guard, meaning.says(term, truth)]))
+                found = junction(False, cases)
+            self._said[term, truth] = found
+        return self._said[term, truth]
+
+    def _says(self, term: Term, truth: bool) -> Formula:
+        op, args = term.op, term.args
+        match op:
             case "truth":
                 return TRUE if term.value == truth else FALSE
             case "not":
                 return self.says(args[0], not truth)
-            case "and" | "or" if truth == (term.op == "and"):
-                return junction(True, [self.says(arg, truth) for arg in args])
             case "and" | "or":
-                # Either a part decides, or it has the other value and a later part decides.
-                later: Formula = FALSE
-                for arg in reversed(args):
-                    decides, passes = self.says(arg, truth), self.says(arg, not truth)
-                    if passes != negation(decides):
-                        later = junction(True, [passes, later])
-                    later = junction(False, [decides, later])
-                return later
-            case "compare":
+                return _in_turn([partial(self.says, arg) for arg in args], op == "and", truth)
+            case "if":
+                return self.says(self._chosen(term), truth)
+            case "all" | "any":
+                name, members = self._unfolded(term)
+                parts = [partial(_outcome, symbol(f"{op}({name})"))] if name else []
+                parts += [partial(member.says, args[1]) for member in members]
+                return _in_turn(parts, op == "all", truth)
+            case "is_christoffel" if self.world.is_christoffel(self.word(args[0])):
+                return TRUE if truth else FALSE
+            case "compare" if args[0].kind is not Kind.WORD:
                 return self._compare(term, truth)
-        raise Rejected(f"the kernel has no rule for {term.op}")
+            case "compare" if term.value in ("==", "!="):
+                same = logic.equation(*map(self.word, args))
+                return same if truth == (term.value == "==") else negation(same)
+        raise Rejected(f"the kernel has no rule for {op.replace('compare', 'the order of words')}")
 
     def _compare(self, term: Term, truth: bool) -> Formula:
         signs = RELATIONS[term.value] if truth else ANY - RELATIONS[term.value]
-        if term.args[0].kind is Kind.WORD:
-            u, v = map(self.word, term.args)
-            if u and v and u != v:
-                raise Rejected("the kernel compares a word only with itself or with the empty word")
-            return atom(length(u) - length(v), signs)
-        left, right = map(self.value, term.args)
-        entries = [atom(x - y, signs) for x, y in zip(left, right, strict=True)]
-        found = junction(truth == (term.value != "!="), entries)
-        return junction(True, [*map(self.defined, term.args), found])
+        lefts, rights = map(self._sizes, term.args)
+        cases = []
+        for (first, x), (second, y) in ((left, right) for left in lefts for right in rights):
+            if not (x and y):  # an infinite value is above every number, and equal to itself
+                x, y = (ZERO if x else ONE,), (ZERO if y else ONE,)
+            entries = [logic.atom(one - other, signs) for one, other in zip(x, y, strict=True)]
+            found = junction(truth == (term.value != "!="), entries)
+            cases.append(junction(True, [first, second, found]))
+        return junction(False, cases)
+
+    def _sizes(self, side: Term) -> list[tuple[Formula, Array]]:
+        """When a side is finite, with its value; and when it is infinite, with ()."""
+        side = self._chosen(side)
+        if side.op == "inf":
+            return [(TRUE, ())]
+        finite = self.defined(side), self.value(side)
+        if side.op != "fix":
+            return [finite]
+        return [finite, (_outcome(self.world.fixed_point(self.word(side.args[0]))[1], False), ())]
+
+
+def _outcome(state: Poly, truth: bool) -> Formula:
+    return Atom(state, RELATIONS[">" if truth else "<"])
+
+
+def _spelled(value: Word | Poly) -> str:
+    return f"({value})" if isinstance(value, Poly) else f'"{words.spelled(value)}"'

@@ -111,7 +111,7 @@ def read_poly(text: Any) -> Poly:
             coefficient = Fraction(tokens.pop(0))
         monomial: list[str] = []
         for token in tokens:
-            power = re.fullmatch(r"([A-Za-z][^\s^]*)(?:\^([1-9][0-9]?))?", token)
+            power = re.fullmatch(r"([^\W\d_][^\s^]*)(?:\^([1-9][0-9]?))?", token)
             if not power or len(monomial) > _MOST_DEGREE:
                 raise Rejected(f"cannot read the term {term[:60]!r} of a polynomial")
             monomial += [power[1]] * int(power[2] or 1)

@@ -1,4 +1,4 @@
-"""The steps of a proof: use, have, choose, suppose; and to end one, split, cases and sum."""
+"""The steps of a proof, and the state that they change."""
 
 from __future__ import annotations
 
@@ -9,35 +9,15 @@ from typing import Any
 
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Variable
-from kfexact.claims.terms import Kind, Term
+from kfexact.claims.terms import Kind
 from kfexact.kernel import logic
-from kfexact.kernel.logic import ANY, FALSE, RELATIONS, Atom, Formula, Junction, Signs, junction
-from kfexact.kernel.meaning import Meaning, Word, reverse
+from kfexact.kernel.laws import LAWS, Statement, law
+from kfexact.kernel.logic import ANY, FALSE, RELATIONS, Atom, Equation, Formula, Junction, Signs
+from kfexact.kernel.meaning import Meaning
 from kfexact.kernel.polynomials import ONE, ZERO, Poly, Rejected, expect, read_poly, spend
+from kfexact.kernel.words import Word, reverse
 
-HYPOTHESIS = "(induction)"
-_MOST_NESTING = 40
-
-
-@dataclass(frozen=True)
-class Statement:
-    """For all `variables`, `assume` implies `holds`. In an induction hypothesis one is `fixed`."""
-
-    variables: tuple[Variable, ...]
-    assume: Term
-    holds: Term
-    fixed: str = ""
-
-    def instance(self, meaning: Meaning) -> tuple[Formula, Formula]:
-        """The hypotheses, with those that ranges add, and the conclusion."""
-        conditions = []
-        for variable in self.variables:
-            if variable.domain.value == "range":
-                start, stop = (meaning.value(end)[0] for end in variable.domain.args)
-                meaning.world.summands(start)  # so that every member is a natural
-                k = meaning.bound[variable.name]
-                conditions += [logic.atom(d, RELATIONS[">="]) for d in (k - start, stop - k - ONE)]
-        return junction(True, [*conditions, meaning.says(self.assume)]), meaning.says(self.holds)
+_MOST_NESTING = 80
 
 
 @dataclass(frozen=True)
@@ -51,6 +31,8 @@ class State:
     prefixes: frozenset[tuple[Word, Word]]
     facts: Mapping[str, Formula]
     goal: Formula
+    values: Mapping[str, Any]
+    """What each variable of the claim is in this case."""
 
     def assuming(self, formula: Formula, name: Any) -> State:
         """With the formula in hand as `name`, or its parts as name.1, name.2, …"""
@@ -69,37 +51,52 @@ class State:
     def showing(self, goal: Formula) -> State:
         return replace(self, goal=goal)
 
+    def statement(self, lemma: Any) -> Statement:
+        if expect(lemma, str, "a lemma's id") not in self.lemmas and lemma not in LAWS:
+            raise Rejected(f'"{lemma[:60]}" has not been proved before this point')
+        return self.lemmas.get(lemma) or law(lemma)
+
     def instance(self, lemma: Any, texts: Any) -> tuple[Formula, Formula]:
         """A lemma's hypotheses and conclusion, with a formula in place of each variable."""
-        statement = self.lemmas.get(expect(lemma, str, "a lemma's id"))
-        if statement is None:
-            raise Rejected(f'"{lemma[:60]}" has not been proved before this point')
-        names = [v.name for v in statement.variables if v.name != statement.fixed]
+        statement = self.statement(lemma)
+        names = [v.name for v in statement.variables if v.name not in dict(statement.fixed)]
         if set(expect(texts, dict, '"with"')) != set(names):
             raise Rejected(f'"{lemma}" takes a value for exactly: {", ".join(names) or "nothing"}')
-        bound: dict[str, Any] = {}
+        bound, members = dict(statement.fixed), []
         meaning = Meaning(self.meaning.world, bound)
-        for variable in statement.variables:
-            text = variable.name if variable.name == statement.fixed else texts[variable.name]
+        for variable in (v for v in statement.variables if v.name in names):
+            text = expect(texts[variable.name], str, "a value")
             kind = Kind.WORD if variable.kind is Kind.WORD else Kind.NUMBER
-            term = self.reader.read(expect(text, str, "a value"), variable.name, kind)
+            term = self.reader.read(text, variable.name, kind)
             value = self.meaning.word(term) if kind is Kind.WORD else self.meaning.value(term)[0]
-            if not self._belongs(value, variable, meaning):
+            members.append(self._belongs(value, variable, meaning))
+            if members[-1] == FALSE:
                 raise Rejected(f"{text[:60]} is not plainly in {variable.domain.value}")
             bound[variable.name] = value
-        return statement.instance(meaning)
+        hypotheses, conclusion = statement.instance(meaning)
+        return logic.junction(True, [*members, hypotheses]), conclusion
 
-    def _belongs(self, value: Any, variable: Variable, meaning: Meaning) -> bool:
-        match variable.domain.value:
+    def _belongs(self, value: Any, variable: Variable, meaning: Meaning) -> Formula:
+        """What puts the value in the variable's domain. The ends of a range are hypotheses."""
+        domain, world = variable.domain, meaning.world
+        match domain.value:
             case "palindromes":
-                return bool(value == reverse(value))
+                return logic.equation(value, reverse(value))
             case "prefixes":
-                whole = meaning.word(variable.domain.args[0])
-                return whole[: len(value)] == value or (value, whole) in self.prefixes
+                whole = meaning.word(domain.args[0])
+                plain = whole[: len(value)] == value or (value, whole) in self.prefixes
             case "naturals" | "range":
-                meaning.world.summands(value)
-                return True
-        return variable.domain.value in ("words", "reals")
+                plain = world.is_natural(value)
+            case "central":
+                plain = world.is_christoffel(("0", *value, "1"))
+            case "christoffel":
+                plain = world.is_christoffel(value)
+            case _:
+                plain = domain.value in ("words", "reals")
+        return logic.TRUE if plain else FALSE
+
+    def read(self, text: Any) -> Formula:
+        return self.meaning.says(self.reader.read(expect(text, str, '"show"'), "show", Kind.TRUTH))
 
     def parts(self, every: bool) -> tuple[Formula, ...]:
         if not isinstance(self.goal, Junction) or self.goal.every != every:
@@ -110,7 +107,7 @@ class State:
         parts = self.parts(every=False)
         if not 1 <= expect(position, int, '"choose"') <= len(parts):
             raise Rejected("the goal has no such part")
-        others = junction(False, parts[: position - 1] + parts[position:])
+        others = logic.junction(False, parts[: position - 1] + parts[position:])
         return self.assuming(logic.negation(others), name).showing(parts[position - 1])
 
     def supposing(self, name: Any) -> State:
@@ -125,9 +122,17 @@ class State:
     def cases(self, fact: Any, name: Any) -> list[State]:
         """A state for each part of a disjunction in hand, or for each sign of an atom."""
         found = self._fact(fact)
-        if isinstance(found, Junction):
-            return [self.assuming(part, name) for part in found.parts]
-        return [self.assuming(Atom(found.poly, frozenset({s})), name) for s in sorted(found.signs)]
+        if isinstance(found, Atom):
+            parts: Any = [Atom(found.poly, frozenset({sign})) for sign in sorted(found.signs)]
+        else:
+            parts = found.parts if isinstance(found, Junction) else [found]
+        return [self.assuming(part, name) for part in parts]
+
+    def deciding(self, question: Atom, name: Any) -> list[State]:
+        return [self.assuming(part, name) for part in (question, logic.negation(question))]
+
+    def refuting(self, fact: Any) -> State:
+        return self.showing(logic.negation(self._fact(fact)))
 
     def _fact(self, name: Any) -> Formula:
         if expect(name, str, "a fact's name") not in self.facts:
@@ -164,14 +169,14 @@ class State:
         if type(factor) is dict and set(factor) == {"square"}:
             return [Atom(read_poly(factor["square"]), ANY)] * 2
         if not isinstance(fact := self._fact(factor), Atom):
-            raise Rejected(f'"{factor}" is a disjunction, and cannot be a factor')
+            raise Rejected(f'"{factor}" is not a sign, and cannot be a factor')
         spend(len(fact.poly.terms))
         return [fact]
 
     def close(self, multiplier: Any, terms: Any) -> None:
         """The leaf: multiplier · goal is identically a sum whose signs settle the goal's."""
         if not isinstance(self.goal, Atom):
-            raise Rejected("a sum cannot show a compound goal")
+            raise Rejected("a sum shows only the sign of one polynomial")
         factor, factor_signs = self.total(multiplier)
         total, signs = self.total(terms)
         if 0 in factor_signs:
@@ -180,6 +185,25 @@ class State:
             raise Rejected("the polynomial identity is false")
         if not logic.product_signs([(signs, 1), (factor_signs, 1)]) <= self.goal.signs:
             raise Rejected("the signs of the terms do not give the sign of the goal")
+
+    def rewrite(self, links: Any) -> None:
+        """The leaf for words: each link [fact, position, way] uses one equation at one place."""
+        if not isinstance(self.goal, Equation) or not self.goal.holds:
+            raise Rejected("rewriting shows only an equation between words")
+        word = self.goal.left
+        for link in expect(links, list, '"rewrite"'):
+            if len(expect(link, list, "a link")) != 3 or link[2] not in ("forward", "back"):
+                raise Rejected('a link is a fact, a position, and "forward" or "back"')
+            fact, start = self._fact(link[0]), expect(link[1], int, "a position")
+            if not isinstance(fact, Equation) or not fact.holds:
+                raise Rejected(f'"{link[0]}" is not an equation between words')
+            old, new = (fact.left, fact.right) if link[2] == "forward" else (fact.right, fact.left)
+            spend(len(word))
+            if start < 0 or word[start : start + len(old)] != old:
+                raise Rejected(f'a side of "{link[0]}" is not at position {start}')
+            word = word[:start] + new + word[start + len(old) :]
+        if word != self.goal.right:
+            raise Rejected("the rewriting does not end at the goal's right side")
 
 
 def check(state: State, proof: Any, nesting: int = 0) -> None:
@@ -197,6 +221,12 @@ def check(state: State, proof: Any, nesting: int = 0) -> None:
             raise Rejected(f"step {number}: {error}") from None
 
 
+def _sign(step: dict[str, Any], key: str) -> Atom:
+    if expect(step["is"], str, '"is"') not in RELATIONS:
+        raise Rejected('"is" must be a relation')
+    return Atom(read_poly(step[key]), RELATIONS[step["is"]])
+
+
 def _advance(state: State, step: dict[str, Any], nesting: int) -> State:
     keys = set(step)
     if keys - {"needs"} == {"use", "with", "as"}:
@@ -204,17 +234,17 @@ def _advance(state: State, step: dict[str, Any], nesting: int) -> State:
         if "needs" in step:
             check(state.showing(hypotheses), step["needs"], nesting)
         else:
-            conclusion = junction(False, [logic.negation(hypotheses), conclusion])
+            conclusion = logic.junction(False, [logic.negation(hypotheses), conclusion])
         return state.assuming(conclusion, step["as"])
-    if keys == {"have", "is", "as", "proof"} and expect(step["is"], str, '"is"') in RELATIONS:
-        wanted = Atom(read_poly(step["have"]), RELATIONS[step["is"]])
-        check(state.showing(wanted), step["proof"], nesting)
-        return state.assuming(wanted, step["as"])
+    if keys == {"have", "is", "as", "proof"} or keys == {"show", "as", "proof"}:
+        shown = _sign(step, "have") if "have" in step else state.read(step["show"])
+        check(state.showing(shown), step["proof"], nesting)
+        return state.assuming(shown, step["as"])
     if keys == {"choose", "as"}:
         return state.choosing(step["choose"], step["as"])
     if keys == {"suppose"}:
         return state.supposing(step["suppose"])
-    raise Rejected("this is not a use, have, choose or suppose")
+    raise Rejected("this is not a use, have, show, choose or suppose")
 
 
 def _finish(state: State, step: dict[str, Any], nesting: int) -> None:
@@ -224,8 +254,14 @@ def _finish(state: State, step: dict[str, Any], nesting: int) -> None:
         check_each(state.split(step["as"]), step["split"], nesting)
     elif set(step) == {"cases", "as", "proofs"}:
         check_each(state.cases(step["cases"], step["as"]), step["proofs"], nesting)
+    elif set(step) == {"decide", "is", "as", "proofs"}:
+        check_each(state.deciding(_sign(step, "decide"), step["as"]), step["proofs"], nesting)
+    elif set(step) == {"refute", "proof"}:
+        check(state.refuting(step["refute"]), step["proof"], nesting)
+    elif set(step) == {"rewrite"}:
+        state.rewrite(step["rewrite"])
     else:
-        raise Rejected("a proof must end with a sum, a split or cases")
+        raise Rejected("a proof must end with a sum, rewrite, split, cases, decide or refute")
 
 
 def check_each(states: list[State], proofs: Any, nesting: int = 0) -> None:

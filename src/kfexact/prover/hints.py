@@ -8,21 +8,27 @@ from dataclasses import dataclass
 from kfexact.claims.files import read_definitions, reader_for
 from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim
-from kfexact.claims.show import show
 from kfexact.claims.tables import Table
-from kfexact.claims.terms import Kind
+from kfexact.claims.terms import Kind, Term
 from kfexact.errors import InputError
+from kfexact.kernel.laws import LAWS
+from kfexact.kernel.schemes import HYPOTHESIS
 
-HYPOTHESIS = "hypothesis"
+_BUILT_IN = {"hypothesis": HYPOTHESIS} | {f"law.{law[1:-1]}": law for law in LAWS}
 
 
 @dataclass(frozen=True)
 class Hints:
     induction: str = ""
-    uses: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    """Each lemma's id, with a formula for each of its variables."""
-    invariants: tuple[tuple[str, str], ...] = ()
+    uses: tuple[tuple[str, tuple[Term, ...]], ...] = ()
+    """Each lemma's id, with a value for each of its variables."""
+    invariants: tuple[str, ...] = ()
     basic: bool = False
+
+    @property
+    def lemmas(self) -> list[str]:
+        """The ids of the claims that the uses name."""
+        return [name for name, _ in self.uses if name not in (HYPOTHESIS, *LAWS)]
 
 
 def read_hints(claim: Claim) -> Hints:
@@ -31,9 +37,6 @@ def read_hints(claim: Claim) -> Hints:
     induction = table.text("induction", "").strip()
     if induction and induction not in [variable.name for variable in claim.variables]:
         raise table.error("induction", f'"{induction}" is not a variable of the claim')
-    sides = [text.split("==") for text in table.texts("invariants")]
-    if any(len(pair) != 2 for pair in sides):
-        raise table.error("invariants", "write each invariant as one equation between words")
     reader = reader_for(claim, read_definitions(table))
     for variable in claim.variables:
         if variable.domain.value == "prefixes" and table.texts("use"):
@@ -41,12 +44,12 @@ def read_hints(claim: Claim) -> Hints:
     return Hints(
         induction,
         tuple(_read_use(text, reader, table.place("use")) for text in table.texts("use")),
-        tuple((left.strip(), right.strip()) for left, right in sides),
+        table.texts("invariants"),
         table.truth("basic", False),
     )
 
 
-def _read_use(text: str, reader: Reader, place: str) -> tuple[str, tuple[str, ...]]:
+def _read_use(text: str, reader: Reader, place: str) -> tuple[str, tuple[Term, ...]]:
     call = re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\)\s*)?", text, re.DOTALL)
     if not call:
         raise InputError(
@@ -62,4 +65,4 @@ def _read_use(text: str, reader: Reader, place: str) -> tuple[str, tuple[str, ..
     terms = [reader.read(value, place) for value in values if value.strip()]
     if any(term.kind in (Kind.MATRIX, Kind.VECTOR, Kind.TRUTH) for term in terms):
         raise InputError("a lemma's variables take words and numbers only", place, text)
-    return call[1], tuple(show(term, expand=True) for term in terms)
+    return _BUILT_IN.get(call[1], call[1]), tuple(terms)

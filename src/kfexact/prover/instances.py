@@ -3,72 +3,89 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import islice, product
 
-from kfexact.claims.show import show
 from kfexact.claims.terms import Kind
+from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import metered
-from kfexact.kernel.logic import FALSE, TRUE, Formula
-from kfexact.kernel.meaning import Power, Unknown, Word
-from kfexact.kernel.polynomials import Rejected
-from kfexact.kernel.rules import State, Statement
-from kfexact.prover.goals import atoms, matrices
+from kfexact.kernel.logic import FALSE, TRUE, Equation, Formula
+from kfexact.kernel.polynomials import Poly, Rejected
+from kfexact.kernel.rules import State
+from kfexact.kernel.words import Power, Unknown, Word
+from kfexact.prover.goals import matrices, symbols, visible
+from kfexact.prover.hands import Instance, atoms, instance, leaves_of
 from kfexact.prover.ring import Clock
+from kfexact.prover.texts import symbol_text, text_at, value_text, word_text
 
 _MOST_TRIES_A_LEMMA = 16
 _MOST_OVERSIZED = 3
 _MOST_SIMILAR = 3
 _LEAST_SIMILARITY = 0.2
+_OPAQUE = ("power(", "sum(", "all(", "any(", "finite(")
+Choices = dict[Kind, list[str]]
 
 
-@dataclass(frozen=True)
-class Instance:
-    lemma: str
-    texts: dict[str, str]
-    hypotheses: Formula
-    conclusion: Formula
+class View:
+    """What a case speaks of: its matrices, its other symbols and its equations of words."""
+
+    def __init__(self, state: State) -> None:
+        origins, formulas = state.meaning.world.origins, [state.goal, *state.facts.values()]
+        self.names, seen = symbols(formulas), visible(state)
+        points = [origins.get(name.replace("finite", "fix", 1)) for name in self.names]
+        pieces = [piece for word in points if isinstance(word, tuple) for piece in word]
+        pieces += [origins[name][0] for name in seen if name in origins]
+        pieces += [part for piece in pieces if isinstance(piece, Power) for part in piece.base]
+        pieces += [Unknown(piece.name) for piece in pieces if getattr(piece, "backwards", False)]
+        self.pieces = sorted({p for p in pieces if isinstance(p, Unknown | Power)}, key=str)
+        self.matrices = seen | {f"M({piece})" for piece in self.pieces}
+        leaves = (leaf for formula in formulas for leaf in leaves_of(formula))
+        self.equations = [leaf for leaf in leaves if isinstance(leaf, Equation)]
+
+    def admits(self, conclusion: Formula) -> bool:
+        """Whether a part of the conclusion is about these things and no other matrices."""
+        for leaf in leaves_of(conclusion):
+            if isinstance(leaf, Equation):
+                wanted = bool(self.equations)
+            elif own := matrices([leaf]):
+                wanted = own <= self.matrices
+            else:
+                opaque = {name for name in symbols([leaf]) if name.startswith(_OPAQUE)}
+                wanted = not opaque or not opaque.isdisjoint(self.names)
+            if wanted:
+                self.names |= symbols([conclusion])
+                return True
+        return False
 
 
-def word_text(word: Word) -> str:
-    def one(piece: str | Unknown | Power) -> str:
-        if isinstance(piece, Power):
-            return f"({word_text(piece.base)})*{piece.exponent}"
-        return f'"{piece}"' if isinstance(piece, str) else str(piece)
-
-    return " + ".join(map(one, word)).replace('" + "', "") or '""'
-
-
-def instance(state: State, lemma: str, values: Iterable[str]) -> Instance:
-    """Raises Rejected if the kernel would not accept these values."""
-    statement = state.lemmas.get(lemma)
-    names = [v.name for v in statement.variables if v.name != statement.fixed] if statement else []
-    texts = dict(zip(names, values, strict=False))
-    return Instance(lemma, texts, *state.instance(lemma, texts))
+def _christoffel(state: State) -> list[Word]:
+    """The Christoffel words that the case knows, and their central words."""
+    world = state.meaning.world
+    found = [word for node in world.nodes[1:] for word in (*node, node[0] + node[1])]
+    found += world.christoffel
+    return found + [word[1:-1] for word in found if (word[0], word[-1]) == ("0", "1")]
 
 
-def with_bases(state: State, seen: set[str]) -> set[str]:
-    """The matrices that are seen, and those of the words whose powers are seen."""
-    pieces = {piece for word in state.meaning.world.products for piece in word}
-    powers = [piece for piece in pieces if isinstance(piece, Power) and f"M({piece})" in seen]
-    return seen | {f"M({piece})" for power in powers for piece in power.base}
-
-
-def candidates(
-    state: State, claim: Statement, seen: set[str], widely: bool
-) -> dict[Kind, list[str]]:
-    """The words whose matrices are `seen`, and the variables; `widely`, the claim's words too."""
-    pieces = dict.fromkeys(piece for word in list(state.meaning.world.products) for piece in word)
-    found: dict[Kind, list[str]] = {kind: [] for kind in (Kind.WORD, Kind.WHOLE, Kind.NUMBER)}
+def candidates(state: State, claim: Statement, view: View, widely: bool) -> Choices:
+    """The variables and the words in view; `widely`, the claim's other words and numbers too."""
+    found: Choices = {kind: [] for kind in (Kind.WORD, Kind.WHOLE, Kind.NUMBER, Kind.DOMAIN)}
+    parts = [part for term in (claim.holds, claim.assume) for part in term.walk()]
+    parts = [part for part in parts if part.free <= set(state.values)]
     for variable in claim.variables:
-        found[variable.kind].append(variable.name)
-    found[Kind.WORD] += [word_text((piece,)) for piece in pieces if f"M({piece})" in seen]
+        if variable.domain.value not in ("christoffel", "central"):
+            found[variable.kind].append(variable.name)
+    found[Kind.WORD] += [word_text((piece,)) for piece in view.pieces]
+    found[Kind.DOMAIN] += map(word_text, _christoffel(state))
+    powers = (name for name in sorted(view.names) if name.startswith("power("))
+    found[Kind.WHOLE] += [symbol_text(name.partition(",")[2][:-3]) for name in powers]
+    bases = (part.args[0] for part in parts if part.op == "pow" and part.args[1].op != "const")
+    found[Kind.NUMBER] += [text_at(base, state, state.values) for base in bases]
     if widely:
-        parts = [part for term in (claim.holds, claim.assume) for part in term.walk()]
-        arguments = (part.args[0] for part in parts if part.op in ("M", "S", "phi"))
-        found[Kind.WORD] += [*(show(word, expand=True) for word in arguments), '""']
+        arguments = (part.args[0] for part in parts if part.op in ("M", "S", "phi", "fix"))
+        found[Kind.WORD] += [*(text_at(word, state, state.values) for word in arguments), '""']
+        found[Kind.WORD] += [value_text(v) for v in state.values.values() if type(v) is not Poly]
         found[Kind.WHOLE] += [*(f"{name} + 1" for name in found[Kind.WHOLE]), "0", "1", "2"]
         found[Kind.NUMBER].append("0")
+    found[Kind.DOMAIN] += found[Kind.WORD]
     return {kind: list(dict.fromkeys(texts)) for kind, texts in found.items()}
 
 
@@ -77,7 +94,7 @@ def no_richer(lemma: Statement, claim: Statement) -> bool:
 
     def kinds(statement: Statement) -> set[str]:
         ops = {part.op for term in (statement.assume, statement.holds) for part in term.walk()}
-        return ops & {"S", "phi", "matpow", "inv"}
+        return ops & {"S", "phi", "matpow", "inv", "fix", "sum"}
 
     return kinds(lemma) <= kinds(claim)
 
@@ -93,7 +110,12 @@ def most_similar(found: Iterable[Instance], goal: Formula) -> list[Instance]:
         ]
         best = sorted(range(len(shapes)), key=lambda k: -scores[k])[:_MOST_SIMILAR]
         chosen.update((k, shapes[k][0]) for k in best if scores[k] >= _LEAST_SIMILARITY)
+    chosen.update((k, one) for k, (one, _) in enumerate(shapes) if _has_equation(one.conclusion))
     return list(chosen.values())
+
+
+def _has_equation(formula: Formula) -> bool:
+    return any(isinstance(leaf, Equation) for leaf in leaves_of(formula))
 
 
 def _allowed(state: State, lemma: str, tries: Iterable[list[str]]) -> Iterator[Instance]:
@@ -112,24 +134,30 @@ def _allowed(state: State, lemma: str, tries: Iterable[list[str]]) -> Iterator[I
 
 
 def relevant(
-    state: State,
-    lemmas: Iterable[str],
-    choices: dict[Kind, list[str]],
-    seen: set[str],
-    clock: Clock,
+    state: State, lemmas: Iterable[str], choices: Choices, view: View, clock: Clock
 ) -> Iterator[Instance]:
-    """The instances that say something about the matrices that are `seen`, and nothing else."""
+    """The instances that say something about what is in view."""
     known: set[Formula] = set()
     for lemma in lemmas:
-        variables = state.lemmas[lemma].variables
+        # Under Kind.DOMAIN stand the words that may lie in the tree.
+        kinds = [
+            Kind.DOMAIN if v.domain.value in ("christoffel", "central") else v.kind
+            for v in state.lemmas[lemma].variables
+        ]
         # The earliest candidates are the likeliest, so combinations of those go first.
-        numbered = islice(product(*(enumerate(choices[v.kind]) for v in variables)), 10_000)
+        numbered = islice(product(*(enumerate(choices[kind]) for kind in kinds)), 10_000)
         ordered = sorted(numbered, key=lambda picks: sum(rank for rank, _ in picks))
         allowed = _allowed(state, lemma, ([text for _, text in picks] for picks in ordered[:300]))
         for found in islice(allowed, _MOST_TRIES_A_LEMMA):
             clock.left()
             if found.conclusion in (TRUE, *known) or found.hypotheses == FALSE:
                 continue
-            if any(matrices([atom]) <= seen for atom in atoms(found.conclusion)):
-                known.add(found.conclusion)
-                yield found
+            if _rests_on_words(found, view) or not view.admits(found.conclusion):
+                continue
+            known.add(found.conclusion)
+            yield found
+
+
+def _rests_on_words(found: Instance, view: View) -> bool:
+    """Whether it needs an equation of words, as a palindrome's lemma does, where none is known."""
+    return not view.equations and _has_equation(found.hypotheses)

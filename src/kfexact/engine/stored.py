@@ -1,0 +1,109 @@
+"""Finds the stored certificate for a claim: its own, or one written for another family."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from kfexact import resources
+from kfexact.claims.model import Claim, Family
+from kfexact.engine import certificates
+from kfexact.errors import InputError
+from kfexact.kernel import ledger
+from kfexact.kernel.polynomials import Rejected
+from kfexact.library.families import load_family
+from kfexact.prover import transfer
+
+_FORMULAS = ("parameters", "assume", "F", "G", "K")
+_OF_A_FAMILY = {"param", "F", "G", "K", "M", "S", "phi", "fix"}
+
+
+def is_universal(claim: Claim) -> bool:
+    """Whether the claim is about words and numbers alone."""
+    return all(part.op not in _OF_A_FAMILY for term in claim.terms for part in term.walk())
+
+
+@dataclass(frozen=True)
+class Found:
+    certificate: Any
+    own: bool
+    """Whether it was written for this claim in this family, so that a rejection is a fault."""
+    reliable: bool
+    """Whether it ships, for this family or a wider one, so that a search may count on it."""
+
+
+class Store:
+    """The certificates in `folder`; and the shipped ones, unless `fresh`."""
+
+    def __init__(self, family: Family, folder: Path | None, fresh: bool) -> None:
+        self._family, self._folder, self.fresh = family, folder, fresh
+        self._found: dict[Claim, list[Found]] = {}
+        self._ways: dict[str, list[Any] | None] = {}
+
+    @cached_property
+    def _shelves(self) -> list[Path]:
+        """The folder of each family, this one's first."""
+        roots = [*filter(None, [self._folder]), *[resources.CERTIFICATES] * (not self.fresh)]
+        shelves = [shelf for root in roots for shelf in sorted(root.glob("*/"))]
+        return sorted(shelves, key=lambda shelf: shelf.name != self._family.name)
+
+    @cached_property
+    def covers_shipped(self) -> bool:
+        """Whether the family lies within a built-in one for which certificates ship."""
+        names = (
+            name for name in resources.family_files() if (resources.CERTIFICATES / name).is_dir()
+        )
+        tables = [load_family(name).table for name in names]
+        same = any(all(t.get(k) == self._family.table.get(k) for k in _FORMULAS) for t in tables)
+        return same or any(self._way_from(table) is not None for table in tables)
+
+    @property
+    def covered(self) -> bool:
+        return not self.fresh and self.covers_shipped
+
+    def find(self, claim: Claim) -> list[Found]:
+        """The likeliest first."""
+        if claim not in self._found:
+            self._found[claim] = list(self._candidates(claim))
+        return self._found[claim]
+
+    def _candidates(self, claim: Claim) -> Iterator[Found]:
+        if self._folder and (path := certificates.path_for(self._folder, claim)).exists():
+            yield Found(certificates.read(path), own=True, reliable=False)
+            return
+        name, heading = certificates.path_for(Path(), claim).name, ledger.heading(claim)
+        for shelf in self._shelves:
+            # A certificate with this id may be for a claim that only shares the id.
+            with suppress(InputError, Rejected, TypeError, KeyError, AttributeError):
+                certificate = certificates.read(shelf / name) if (shelf / name).is_file() else {}
+                if certificate.get("claim") != heading["claim"]:
+                    continue
+                shipped = shelf.parent == resources.CERTIFICATES
+                if certificate["family"] == heading["family"]:
+                    yield Found(certificate, shipped, shipped)
+                    return
+                first = self._way_from(certificate["family"])
+                if first is not None or is_universal(claim):
+                    carried = transfer.carried(certificate | heading, first or [], self._defined)
+                    yield Found(carried, False, shipped and first is not None)
+
+    @cached_property
+    def _defined(self) -> dict[str, Any]:
+        return transfer.having_values(self._family)
+
+    def _way_from(self, source: Mapping[str, Any]) -> list[Any] | None:
+        """The steps after which a proof in that family is one in this, if this lies within it."""
+        if (key := str([source.get(name) for name in _FORMULAS])) not in self._ways:
+            self._ways[key] = None
+            with suppress(Rejected), ledger.metered():
+                state = transfer.opening(self._family)
+                for name, matrix in state.meaning.world.matrices.items():
+                    text = source.get(name)
+                    if text and state.meaning.value(state.reader.read(text, name)) != matrix:
+                        return None
+                self._ways[key] = [transfer.widening(self._family, source.get("assume", "True"))]
+        return self._ways[key]

@@ -1,0 +1,156 @@
+"""Proves one case of a plan: chooses the uses of lemmas, and hands the rest to the solver."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from kfexact.claims.model import Claim, Point
+from kfexact.kernel.laws import Statement
+from kfexact.kernel.ledger import says_palindromic, statement_of
+from kfexact.kernel.logic import FALSE, TRUE, Formula
+from kfexact.kernel.polynomials import Rejected
+from kfexact.kernel.rules import State
+from kfexact.kernel.schemes import HYPOTHESIS
+from kfexact.prover import instances
+from kfexact.prover.fixed import FixedPoints
+from kfexact.prover.goals import Solver
+from kfexact.prover.hands import Instance, Path, instance
+from kfexact.prover.hints import Hints
+from kfexact.prover.plans import Plan
+from kfexact.prover.proofs import Proof
+from kfexact.prover.ring import Clock
+from kfexact.prover.samples import Samples
+from kfexact.prover.texts import text_at, value_text
+
+# Which lemmas to bring: none; the basic ones about one word; those and all other basic ones; or
+# those and the few instances of any lemma that look most like the goal. The lemmas that pass a
+# sign ALONG a word are brought only where a map meets a number.
+BARE, SIMPLE, BASIC, SIMILAR, ALONG = range(5)
+
+
+@dataclass(frozen=True)
+class Lemma:
+    statement: Statement
+    basic: bool
+    along: bool = False
+    palindromic: bool = False
+    """Whether it says that central words are palindromes."""
+    local: Mapping[str, Any] | None = None
+    """The entry of a certificate's "lemmas", if it is no claim of its own."""
+
+    @classmethod
+    def of(cls, claim: Claim, proof: Mapping[str, Any], basic: bool, local: Any = None) -> Lemma:
+        return cls(statement_of(claim, proof), basic, False, says_palindromic(claim), local)
+
+    @property
+    def reach(self) -> int:
+        if self.along or not self.basic:
+            return ALONG if self.along else SIMILAR
+        return BASIC if self.statement.variables[1:] else SIMPLE
+
+
+class Case:
+    """It remembers its proof, and the attempts that failed. `open` is what the last one left."""
+
+    def __init__(self, plan: Plan, state: State, hints: Hints, points: Sequence[Point]) -> None:
+        self.plan, self.state, self._hints, self._points = plan, state, hints, points
+        self.proof: Proof | None = None
+        self.open: Formula | None = None
+        self.refusal = ""
+        """Why the kernel refuses one of the hinted uses here."""
+        self._failed: set[tuple[int, str]] = set()
+        self._chosen: dict[tuple[int, tuple[str, ...]], list[Instance]] = {}
+
+    @cached_property
+    def samples(self) -> Samples:
+        return Samples(self.state, self._points)
+
+    def prove(self, lemmas: Mapping[str, Lemma], reach: int, effort: int, clock: Clock) -> bool:
+        if self.proof is None:
+            statements = {name: lemma.statement for name, lemma in lemmas.items()}
+            state = replace(self.state, lemmas={**statements, **self.state.lemmas})
+            told = self._told(state)
+            if (key := (reach, tuple(lemmas))) not in self._chosen:
+                self._chosen[key] = self._general(state, told, lemmas, reach, clock)
+            uses = self._chosen[key] + told
+            along = [name for name, lemma in lemmas.items() if lemma.along and reach != BARE]
+            attempt = effort, str([along, *((use.lemma, use.texts) for use in uses)])
+            if attempt not in self._failed:
+                self._failed.add(attempt)
+                optional = {name for name, lemma in lemmas.items() if lemma.basic}
+                optional -= {use.lemma for use in told}
+                self.proof = self._solve(state, uses, optional, along, effort, clock)
+        return self.proof is not None
+
+    def _told(self, state: State) -> list[Instance]:
+        """The uses that the hints name, and the induction hypotheses."""
+        values, found = dict(state.values), []
+        on = self.plan.head.get("induction", {})
+        if HYPOTHESIS in state.lemmas:
+            values |= state.lemmas[HYPOTHESIS].fixed
+        elif on and on["by"] != "tree":
+            values[on["on"]] = state.meaning.bound[on["on"]]
+        for lemma, terms in self._hints.uses:
+            try:
+                if lemma != HYPOTHESIS or HYPOTHESIS in state.lemmas:
+                    found.append(instance(state, lemma, [text_at(t, state, values) for t in terms]))
+            except Rejected as error:
+                self.refusal = f"the hint for {lemma} is refused: {error}"
+        for name, hypothesis in self.state.lemmas.items():
+            free = [v.name for v in hypothesis.variables if v.name not in dict(hypothesis.fixed)]
+            with suppress(Rejected):
+                found.append(instance(state, name, [value_text(values[v]) for v in free]))
+        return [use for use in found if use.hypotheses != FALSE]
+
+    def _general(
+        self,
+        state: State,
+        told: list[Instance],
+        lemmas: Mapping[str, Lemma],
+        reach: int,
+        clock: Clock,
+    ) -> list[Instance]:
+        if reach == BARE:
+            return []
+        claim, found = self.plan.statement, list[Instance]()
+        facts = {f"told{k}": use.conclusion for k, use in enumerate(told)}
+        view = instances.View(replace(state, facts={**state.facts, **facts}))
+        for level in sorted({SIMPLE, reach}):
+            group = [name for name, lemma in lemmas.items() if lemma.reach == level]
+            choices = instances.candidates(state, claim, view, level == SIMILAR)
+            if level == SIMILAR:
+                group = [name for name in group if instances.no_richer(state.lemmas[name], claim)]
+            useful = instances.relevant(state, group, choices, view, clock)
+            found += instances.most_similar(useful, state.goal) if level == SIMILAR else useful
+        return found
+
+    def _solve(
+        self,
+        state: State,
+        uses: Sequence[Instance],
+        optional: set[str],
+        along: list[str],
+        effort: int,
+        clock: Clock,
+    ) -> Proof | None:
+        """The uses of `optional` lemmas wait until their hypotheses are shown."""
+        solver = Solver(clock, self.samples)
+        path, waiting = Path(state, solver.desk), []
+        if proof := path.hand.ending(state.goal):
+            return proof
+        for number, use in enumerate(uses, 1):
+            needs = None
+            if use.hypotheses != TRUE:
+                needs = solver.solve(path.state.showing(use.hypotheses), effort, 0)
+            if needs or use.hypotheses == TRUE or use.lemma not in optional:
+                path = path.using(use, needs, f"use{number}")
+            else:
+                waiting.append(use)
+        points, solver.open = FixedPoints(solver, path.state, self.plan.statement, along), None
+        proof = points.solve(waiting, effort) if points.words else solver.solve(path.state, effort)
+        self.open = solver.open
+        return path.close(proof)

@@ -1,0 +1,155 @@
+"""The stock lemmas that a family may obey, written out from its two matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from math import prod
+
+from kfexact.algebra.matrices import Matrix
+from kfexact.algebra.numbers import Number
+from kfexact.algebra.polynomials import PointField, Quotient
+from kfexact.claims.model import Family
+from kfexact.errors import KfexactError
+from kfexact.evaluation.plain import Model
+from kfexact.prover import invariants
+from kfexact.prover.invariants import fresh
+
+_MATRICES = ("M", "S", "phi", "fix")
+_TREE = ("christoffel", "central")
+
+
+@dataclass(frozen=True)
+class Conjecture:
+    """Of the `forms`, each a hypothesis and a conclusion, the first that can be proved is kept.
+
+    It is tried for a claim that has something of each group of `when`: an operation, a domain,
+    "equation" for an equation of words, or "new" for a family with no lemmas of its own.
+    """
+
+    id: str
+    forall: str
+    forms: tuple[tuple[str, str], ...]
+    when: tuple[tuple[str, ...], ...]
+    along: bool = False
+
+
+def _always(*conclusions: str) -> tuple[tuple[str, str], ...]:
+    return tuple(("", holds) for holds in conclusions)
+
+
+def conjectures(family: Family) -> list[Conjecture]:
+    """Each may rest on those before it."""
+    w, x, n = (fresh(name, family) for name in "wxn")
+    groups = _of_words(family, w), _of_powers(x, n), _of_letters(family, w), _of_signs(w)
+    return [one for group in (*groups, _of_maps(w, x, n)) for one in group]
+
+
+def _of_words(family: Family, w: str) -> Iterator[Conjecture]:
+    def at_nodes(name: str, statements: list[str], *when: str) -> Conjecture:
+        lemma = invariants.at_nodes(family, statements)
+        return Conjecture(
+            name, lemma["forall"], ((lemma["assume"], lemma["holds"]),), (_TREE, when)
+        )
+
+    yield at_nodes("nodes", invariants.word_equations(), "equation")
+    yield Conjecture("central", f"{w} in central", _always(f"{w} == rev({w})"), (_TREE,))
+    area = 'count("0" + u, "0")*count(v + "1", "1") - count(u, "1")*count(v, "0") == 1'
+    yield at_nodes("area", [area], "len", "count")
+
+
+def _of_powers(x: str, n: str) -> Iterator[Conjecture]:
+    power, forall = f"{x}**{n}", f"{x} in reals, {n} in naturals"
+    for name, assume, holds in (
+        ("scalar", "", f"({x}*I)**{n} == {power}*I"),
+        ("nonnegative", f"{x} >= 0", f"{power} >= 0"),
+        ("positive", f"{x} > 0", f"{power} > 0"),
+        ("nonzero", f"{x} != 0", f"{power} != 0"),
+        ("large", f"{x} >= 1", f"{power} >= 1"),
+        ("small", f"0 <= {x} <= 1", f"{power} <= 1"),
+        ("unit", f"{x}*{x} == 1", f"{power}*{power} == 1"),
+    ):
+        yield Conjecture(f"power-{name}", forall, ((assume, holds),), (("power",),))
+
+
+def _text(value: Number) -> str:
+    return f"({value})"
+
+
+def _primitive(matrix: Matrix, field: PointField) -> Matrix:
+    """The multiple of the matrix whose entries are polynomials with no common factor."""
+    parts = [e.reduced() if isinstance(e, Quotient) else field.split(e) for e in matrix]
+    common = prod(bottom for _, bottom in parts)
+    tops = [top * common / bottom for top, bottom in parts]
+    factor = reduce(lambda one, other: one.gcd(other), tops)
+    return Matrix(*(field.quotient(top / factor, field.one) for top in tops)) if factor else matrix
+
+
+def _of_letters(family: Family, w: str) -> Iterator[Conjecture]:
+    """What follows from the determinants of F and G, and from their commutator C.
+
+    C·F = adj(F)·C and C·G = adj(G)·C for any two matrices, so C turns a product round.
+    """
+    try:
+        field = PointField(Model.at(family, family.points[-1]).parameters)
+        model = Model(family, {name: field.generator(name) for name in family.parameters})
+        first, second = (_text(letter.det()) for letter in (model.F, model.G))
+        turn = _primitive(model.G @ model.F - model.F @ model.G, field)
+        framed = _primitive(model.F.adjugate() @ turn @ model.G.adjugate(), field)
+    except (KfexactError, IndexError):
+        return
+    C, D = (f"mat({', '.join(map(str, matrix))})" for matrix in (turn, framed))
+    M, square, new = f"M({w})", _text(-turn.det()), (("new",), _MATRICES)
+    det = f'{first}**count({w}, "0") * {second}**count({w}, "1")'
+    if first == second:
+        det = "1" if first == "(1)" else f"{first}**len({w})"
+    elif "(1)" in (first, second):
+        det = next(part for part in det.split(" * ") if not part.startswith("(1)"))
+    forall, adjugate = f"{w} in words", f"(tr({M})*I - {M})"
+    yield Conjecture("det", forall, _always(f"det({M}) == {det}"), new)
+    if det != "1":
+        signs = f"det({M}) > 0", f"det({M})**2 == 1", f"det({M}) != 0"
+        yield Conjecture("det-sign", forall, _always(*signs), new)
+    if isinstance(turn.det(), Quotient) or square == "(0)":
+        reverse = f"{C} @ M(rev({w})) == {adjugate} @ {C} and tr(M(rev({w}))) == tr({M})"
+    else:
+        reverse = f"{square} * M(rev({w})) == {C} @ {adjugate} @ {C}"
+    yield Conjecture("reverse", forall, _always(reverse), (*new, ("rev", "palindromes", *_TREE)))
+    form = _always(f"tr({C} @ {M}) == 0")
+    yield Conjecture("palindrome", f"{w} in palindromes", form, (*new, ("palindromes", *_TREE)))
+    forms = tuple((assume, f"tr({D} @ {M}) == 0") for assume in ("", f"len({w}) >= 2"))
+    yield Conjecture("christoffel", f"{w} in christoffel", forms, (_MATRICES, ("left", "right")))
+
+
+def _of_signs(w: str) -> Iterator[Conjecture]:
+    forall, new = f"{w} in words", (("new",), _MATRICES)
+    yield Conjecture("nonnegative", forall, _always(f"M({w}) >= 0"), new)
+    for i, j in product("12", repeat=2):
+        entry = f"M({w})[{i},{j}]"
+        bounds = ["== 1", ">= 1", "> 0"] if i == j else ["== 0"]
+        yield Conjecture(f"entry-{i}{j}", forall, _always(*(f"{entry} {b}" for b in bounds)), new)
+    yield Conjecture("sum", forall, _always(f"S({w}) >= 0"), (("S",),))
+    for i, j in ("12", "21"):
+        weight = f'F[{i},{j}]*count({w}, "0") + G[{i},{j}]*count({w}, "1")'
+        form = f"{weight} > 0", f"M({w})[{i},{j}] > 0"
+        yield Conjecture(f"positive-{i}{j}", forall, (form,), (("fix", "div", "inv"), _MATRICES))
+
+
+def _of_maps(w: str, x: str, n: str) -> Iterator[Conjecture]:
+    def excess(word: str) -> str:
+        return f"({x}*(M({word}) @ vec({x}, 1))[2] - (M({word}) @ vec({x}, 1))[1])"
+
+    M, maps = f"M({w})", (("fix",),)
+    form = f'{w} != ""', f"{M}[2,2] > {M}[1,1]"
+    yield Conjecture("shrinking", f"{w} in words", (form,), (*maps, ("new",)))
+    commute = _always(f"M({w}*{n}) @ {M} == {M} @ M({w}*{n})")
+    yield Conjecture("commute", f"{w} in words, {n} in naturals", commute, (("repeat",), _MATRICES))
+    zero, one, own = excess('"0"'), excess('"1"'), excess(w)
+    weight = f'count({w}, "0")*{zero} + count({w}, "1")*{one}'
+    for name, side in (("raises", "<"), ("lowers", ">")):
+        assume = f"{x} >= 0 and {zero} {side}= 0 and {one} {side}= 0"
+        strictly = f"(not {weight} {side} 0 or {own} {side} 0)"
+        holds = f"({M} @ vec({x}, 1))[2] > 0 and {own} {side}= 0 and {strictly}"
+        yield Conjecture(name, f"{w} in words, {x} in reals", ((assume, holds),), maps, True)

@@ -1,0 +1,250 @@
+"""Settles which fixed points are finite, and how each lies to the numbers that it meets.
+
+With (e f; g h) = M(w), a number x >= 0 lies above fix(w) as g·x² + (h − e)·x − f is positive.
+Each order that a claim asks for thus becomes the sign of one polynomial.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from kfexact.claims.terms import Term
+from kfexact.kernel.laws import Statement
+from kfexact.kernel.logic import RELATIONS, Atom, Formula, Junction, Signs, atom
+from kfexact.kernel.meaning import Meaning
+from kfexact.kernel.polynomials import ONE, ZERO, Poly, Rejected
+from kfexact.kernel.rules import State
+from kfexact.kernel.words import Word, is_literal
+from kfexact.kernel.world import matmul
+from kfexact.prover.goals import LOGIC, Solver, decision, symbols
+from kfexact.prover.hands import Instance, Path, atoms, branching, instance, without
+from kfexact.prover.leaves import QUICK
+from kfexact.prover.proofs import Proof, step
+from kfexact.prover.texts import text_at, word_text
+
+_MOST_CASE_SPLITS = 2
+_STRICT = tuple(RELATIONS[relation] for relation in ("<", ">", "=="))
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """The map of a word and a number, which is the fixed point of `of` if that is given."""
+
+    word: Word
+    text: str
+    point: Poly
+    of: Word | None = None
+
+
+class FixedPoints:
+    """`along` are the lemmas on a word and a number that pass a sign from letters to words."""
+
+    def __init__(
+        self, solver: Solver, state: State, claim: Statement, along: Sequence[str]
+    ) -> None:
+        self._solver, self._world, self._along = solver, state.meaning.world, along
+        self._state, self._meaning = state, Meaning(self._world, state.values)
+        names = sorted(symbols([state.goal, *state.facts.values()]))
+        points = (name.replace("finite", "fix", 1) for name in names if name.startswith("finite("))
+        self.words: list[Word] = sorted((self._world.origins[name] for name in points), key=len)
+        self._terms = [part for term in (claim.assume, claim.holds) for part in term.walk()]
+        self._instances: dict[tuple[str, ...], Instance] = {}
+
+    def solve(self, waiting: Sequence[Instance], effort: int) -> Proof | None:
+        """`waiting` are uses of lemmas whose hypotheses may follow once more is known."""
+        path = Path(self._state, self._solver.desk).propagated()
+        for word in filter(is_literal, self.words):
+            # That the map of a short word has a fixed point may tell of the parameters.
+            if path.hand.shows(self._finite(word)):
+                path = path.using(self._law("(none)", word), None).propagated()
+        return path.close(self._settle(path.state, list(waiting), effort, _MOST_CASE_SPLITS))
+
+    def _law(self, law: str, word: Word, *others: str) -> Instance:
+        key = law, word_text(word), *others
+        if key not in self._instances:
+            self._instances[key] = instance(self._state, law, key[1:])
+        return self._instances[key]
+
+    def _finite(self, word: Word, relation: str = ">") -> Atom:
+        return Atom(self._world.fixed_point(word)[1], RELATIONS[relation])
+
+    def _using(self, path: Path, use: Instance, effort: int) -> Path | None:
+        needs = self._solver.solve(path.state.showing(use.hypotheses), effort, 1)
+        return path.using(use, needs).propagated() if needs else None
+
+    def _settle(
+        self, state: State, waiting: list[Instance], effort: int, splits: int
+    ) -> Proof | None:
+        path, unsettled = Path(state, self._solver.desk).propagated(), list[Word]()
+        for use in list(waiting):
+            if following := self._using(path, use, effort):
+                path, waiting = following, [other for other in waiting if other is not use]
+        for word in self.words:
+            if not any(path.hand.shows(self._finite(word, relation)) for relation in "<>"):
+                laws = (self._law(law, word) for law in ("(exists)", "(none)"))
+                following = next(
+                    filter(None, (self._using(path, law, effort) for law in laws)), None
+                )
+                path, unsettled = following or path, unsettled + [word] * (following is None)
+        # Whether a map has a fixed point often turns on whether it is affine.
+        for word in unsettled if splits else ():
+            question = atom(self._world.M(word)[2], RELATIONS[">"])
+            if isinstance(question, Atom) and not path.hand.decides(question):
+                name, proofs = path.desk.name("case"), []
+                for case in path.state.deciding(question, name):
+                    if (proof := self._settle(case, waiting, effort, splits - 1)) is None:
+                        return None
+                    proofs.append(proof)
+                return path.close(decision(question, name, proofs))
+        finite = [word for word in self.words if path.hand.shows(self._finite(word))]
+        for word in finite:
+            path = self._using(path, self._law("(fixed)", word), LOGIC) or path
+        if proof := self._solver.solve(path.state, min(effort, LOGIC)):
+            return path.close(proof)
+        meetings = list(dict.fromkeys(self._meetings(finite)))
+        path = self._with_quotients(path, effort)
+        return path.close(self._arrange(path.state, meetings, effort, _MOST_CASE_SPLITS))
+
+    def _with_quotients(self, path: Path, effort: int) -> Path:
+        """Each quotient is shown to have a value once, as the laws may be used at it."""
+        for term in sorted(self._terms, key=lambda term: term.size):
+            if term.op in ("phi", "div") and term.free <= set(self._state.values):
+                with suppress(Rejected):
+                    text = text_at(term, self._state, self._state.values)
+                    formula = self._state.read(f"{text} == {text}")
+                    if proof := self._solver.solve(path.state.showing(formula), effort, 0):
+                        path = path.showing(f"{text} == {text}", formula, proof)
+        return path
+
+    def _meetings(self, finite: list[Word]) -> Iterator[Meeting]:
+        yield from (Meeting(word, "0", ZERO) for word in finite)
+        points = {self._world.fixed_point(word)[0]: word for word in finite}
+        found = []
+        for term in self._terms:
+            pairs = [term.args] * (term.op == "phi")
+            if term.op == "compare":
+                sides = (term.args, term.args[::-1])
+                pairs = [(one.args[0], other) for one, other in sides if one.op == "fix"]
+            for word, number in pairs:
+                if (word.free | number.free) <= set(self._state.values):
+                    with suppress(Rejected):
+                        found.append(self._meeting(word, number, points))
+        for point, of in points.items():
+            # The fixed points of the letters bound all the others.
+            others = (word for word in finite if word != of and len(of) == 1 and is_literal(of))
+            found += [Meeting(word, f"fix({word_text(of)})", point, of) for word in others]
+        met = [(one.word, one.of) for one in found]
+        for first, second in dict.fromkeys(met):
+            if second is not None and first in finite and (second, first) not in met:
+                point = self._world.fixed_point(first)[0]
+                found.append(Meeting(second, f"fix({word_text(first)})", point, first))
+        yield from sorted(found, key=lambda one: (not is_literal(one.word), len(one.of or "..")))
+
+    def _meeting(self, word: Term, number: Term, points: dict[Poly, Word]) -> Meeting:
+        [point] = self._meaning.value(number)
+        if point in points:
+            text = f"fix({word_text(points[point])})"
+        else:
+            text = text_at(number, self._state, self._state.values)
+        return Meeting(self._meaning.word(word), text, point, points.get(point))
+
+    def _arrange(
+        self, state: State, meetings: list[Meeting], effort: int, splits: int
+    ) -> Proof | None:
+        path = Path(state, self._solver.desk).propagated()
+        if proof := path.hand.ending(state.goal):
+            return path.close(proof)
+        for level in sorted({QUICK, effort}):
+            count = len(meetings) + 1
+            while count > len(meetings):
+                count = len(meetings)
+                for meeting in list(meetings):
+                    if following := self._ordered(path, meeting, level):
+                        path, meetings = following, [one for one in meetings if one is not meeting]
+        if proof := self._solver.solve(path.state, effort):
+            return path.close(proof)
+        for meeting in meetings if splits else ():
+            use = self._law("(order)", meeting.word, meeting.text)
+            needs = self._solver.solve(path.state.showing(use.hypotheses), effort, 0)
+            if needs and isinstance(use.conclusion, Junction):
+                fact, name, proofs = path.desk.name("order"), path.desk.name("case"), []
+                path, others = path.using(use, needs, fact), [m for m in meetings if m != meeting]
+                for case in path.state.cases(fact, name):
+                    proof = self._arrange(without(case, fact), others, effort, splits - 1)
+                    if proof is None:
+                        return None
+                    proofs.append(proof)
+                return path.close(branching({"cases": fact, "as": name}, "proofs", proofs, fact))
+        return None
+
+    def _image(self, word: Word, point: Poly) -> tuple[Poly, ...]:
+        return matmul(self._world.M(word), (point, ONE))
+
+    def _ordered(self, path: Path, meeting: Meeting, effort: int) -> Path | None:
+        """The path with the side on which the number lies, if it lies always on one side."""
+        word, point = meeting.word, meeting.point
+        if meeting.of == word:
+            return path
+        top, bottom = self._image(word, point)
+        excess, gap = point * bottom - top, point - self._world.fixed_point(word)[0]
+        seen = self._solver.samples.signs(path.state, excess)
+        if {-1, 1} <= seen:
+            return None
+        for lemma in self._along if not is_literal(word) and point != ZERO else ():
+            path = self._using(path, self._law(lemma, word, meeting.text), effort) or path
+        if not path.hand.shows(self._finite(word)):
+            return path
+        weaker = [signs for signs in (RELATIONS["<="], RELATIONS[">="]) if seen and seen < signs]
+        for signs in dict.fromkeys([seen, *weaker] if seen else _STRICT):
+            signed = self._signed(path, meeting, atom(excess, signs), atom(gap, signs), effort)
+            if signed:
+                return self._with_order(signed, meeting, (gap, excess), signs, effort)
+        return None
+
+    def _with_order(
+        self, path: Path, meeting: Meeting, polys: tuple[Poly, ...], signs: Signs, effort: int
+    ) -> Path | None:
+        ordered = self._using(path, self._law("(order)", meeting.word, meeting.text), effort)
+        for wanted in (found for poly in polys for found in atoms(atom(poly, signs))):
+            if ordered and not ordered.hand.shows(wanted):
+                proof = self._solver.solve(ordered.state.showing(wanted), LOGIC, 1)
+                ordered = ordered.having(wanted, proof) if proof else ordered
+        return ordered
+
+    def _having(self, path: Path, wanted: Formula, effort: int, name: str = "") -> Path | None:
+        proof = self._solver.solve(path.state.showing(wanted), effort, 1)
+        if proof is None:
+            return None
+        return path.having(wanted, proof, name) if isinstance(wanted, Atom) else path
+
+    def _signed(
+        self, path: Path, meeting: Meeting, excess: Formula, gap: Formula, effort: int
+    ) -> Path | None:
+        """The path with one of the two signs, of which the law of order gives the other."""
+        if path.hand.shows(excess) or path.hand.shows(gap):
+            return path
+        found = self._having(path, excess, QUICK) or self._having(path, gap, QUICK)
+        if not found and meeting.of is not None and isinstance(excess, Atom):
+            found = self._by_images(path, meeting, meeting.of, excess, effort)
+        return found or (self._having(path, excess, effort) if effort > QUICK else None)
+
+    def _by_images(
+        self, path: Path, meeting: Meeting, of: Word, excess: Atom, effort: int
+    ) -> Path | None:
+        """At the fixed point of one map, compare the two maps: what both end with cancels."""
+        top, bottom = self._image(meeting.word, meeting.point)
+        own_top, own_bottom = self._image(of, meeting.point)
+        wanted = (
+            (Atom(own_bottom, RELATIONS[">"]), path.desk.name("row")),
+            (Atom(bottom * own_top - own_bottom * top, excess.signs), path.desk.name("images")),
+            (Atom(meeting.point * own_bottom - own_top, RELATIONS["=="]), path.desk.name("fixed")),
+        )
+        for sign, name in wanted:
+            if (following := self._having(path, sign, effort, name)) is None:
+                return None
+            path = following
+        row, images, fixed = names = [name for _, name in wanted]
+        leaf = {"multiplier": [["1", row]], "sum": [["1", images], [str(bottom), fixed]]}
+        return path.having(excess, step(leaf, reads=names))

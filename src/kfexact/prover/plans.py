@@ -1,0 +1,133 @@
+"""The ways to divide a claim into cases that are worth trying, the simplest first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+from kfexact.claims.model import Claim, Variable
+from kfexact.claims.operations import constant_value
+from kfexact.claims.terms import TRUE, Kind
+from kfexact.kernel.laws import Statement
+from kfexact.kernel.ledger import metered, obligations, statement_of
+from kfexact.kernel.polynomials import Rejected
+from kfexact.kernel.rules import State
+from kfexact.kernel.schemes import TREE
+
+Splits = tuple[tuple[str, str], ...]
+"""Each variable that is split, with the scheme."""
+
+_INDUCTIONS = {
+    "words": ("append", "prepend"), "palindromes": ("wrap",), "naturals": ("next",),
+    "range": ("next",),
+}  # fmt: skip
+_MOST_TRIES, _MOST_KEPT, _MOST_CASES, _MOST_LISTED = 40, 4, 40, 10
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The head of a certificate, and the obligations that the kernel derives from it."""
+
+    head: dict[str, Any]
+    statement: Statement
+    cases: list[State]
+
+    @property
+    def induction(self) -> str:
+        """Its scheme, or ""."""
+        return str(self.head.get("induction", {}).get("by", ""))
+
+
+def _plan(claim: Claim, head: dict[str, Any], splits: Splits, *induction: str) -> Plan:
+    if splits:
+        head = {**head, "splits": [{"on": name, "by": by} for name, by in splits]}
+    if induction:
+        head = {**head, "induction": dict(zip(("on", "by"), induction, strict=True))}
+    statement = statement_of(claim, head)
+    with metered():
+        return Plan(head, statement, obligations(claim.family, statement, {}, head)[1])
+
+
+def _shifts(variable: Variable, times: int) -> Splits:
+    return ((variable.name, "next"),) * times
+
+
+def _options(variable: Variable) -> list[Splits]:
+    if variable.domain.value in TREE:
+        return [(), *(((variable.name, by),) for by in ("inner", "node", "pair"))]
+    return [_shifts(variable, k) for k in range(3 if variable.kind is Kind.WHOLE else 1)]
+
+
+def _listing(variables: tuple[Variable, ...]) -> Splits:
+    """The splits that give each member of each short range a case."""
+    ends = ((v, constant_value(v.domain.args[1])) for v in variables if v.domain.value == "range")
+    return sum((_shifts(v, int(end)) for v, end in ends if end and end <= _MOST_LISTED), ())
+
+
+def _variables(claim: Claim) -> tuple[Variable, ...]:
+    """Those of the outer `all`s too, and the claim's own with the domains as written."""
+    return claim.variables + statement_of(claim, {}).variables[len(claim.variables) :]
+
+
+def _direct(claim: Claim, head: dict[str, Any]) -> Iterator[tuple[Splits, Plan]]:
+    """The splits that let the kernel state the claim. Raises Rejected if there are none."""
+    variables, refusal = _variables(claim), None
+    numbered = islice(product(*(enumerate(_options(v)) for v in variables)), 10_000)
+    ordered = sorted(numbered, key=lambda picks: sum(rank for rank, _ in picks))[:_MOST_TRIES]
+    stated: list[set[tuple[str, str]]] = []
+    for splits in (sum((option for _, option in picks), ()) for picks in ordered):
+        on_tree = {split for split in splits if split[1] != "next"}
+        if on_tree in stated:
+            continue  # a number is split only as far as it must be
+        try:
+            plan = _plan(claim, head, splits)
+        except Rejected as error:
+            refusal = error
+            if "no rule" in str(error):
+                raise
+        else:
+            stated.append(on_tree)
+            yield splits, plan
+    if refusal and not stated:
+        raise refusal
+
+
+def obstacle(claim: Claim) -> str:
+    """Why the kernel cannot even state the claim's obligations; "" if it can."""
+    try:
+        next(_direct(claim, {}))
+    except Rejected as error:
+        return str(error)
+    return ""
+
+
+def plans(claim: Claim, palindromic: str, only: str, inductions: bool) -> Iterator[Plan]:
+    """`only` names the one variable to induct on, or is ""."""
+    on_tree = any(variable.domain.value in TREE for variable in claim.variables)
+    head = {"palindromic": palindromic} if on_tree and palindromic else {}
+    direct = list(islice(_direct(claim, head), _MOST_KEPT))
+    if not only:
+        yield from (plan for _, plan in direct)
+    splits, first = direct[0]
+    further: list[tuple[Splits, Any]] = []
+    for written, variable in zip(_variables(claim), first.statement.variables, strict=True):
+        name, domain = variable.name, variable.domain.value
+        if inductions and only in ("", name):
+            further += [(splits, (name, by)) for by in _INDUCTIONS.get(domain, ())]
+            if written.domain.value in TREE:
+                further.append((tuple(s for s in splits if s[0] != name), (name, "tree")))
+    if inductions and claim.assume != TRUE:
+        # A hypothesis may rule out the first case, so that the next ones are bases too.
+        again = [(s, (name, by)) for s, (name, by) in further if by in ("next", "append")]
+        further += [((*s, on), on) for s, on in again if on[0] in claim.assume.free]
+    if listed := _listing(_variables(claim)):
+        further.append(((*(s for s in splits if s not in listed), *listed), ()))
+    for splits, induction in further:
+        try:
+            plan = _plan(claim, head, splits, *induction)
+        except Rejected:
+            continue
+        if len(plan.cases) <= _MOST_CASES:
+            yield plan

@@ -1,0 +1,56 @@
+"""The kernel's values as formulas, which is how a certificate names them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from kfexact.claims.show import show
+from kfexact.claims.terms import BINDERS, Term
+from kfexact.kernel.polynomials import Poly
+from kfexact.kernel.rules import State
+from kfexact.kernel.words import Power, Unknown, Word
+
+
+def symbol_text(name: str) -> str:
+    """A variable or a count of letters."""
+    count = re.fullmatch(r"(zeros|ones)\((.*)\)", name)
+    return f'count({count[2]}, "{int(count[1] == "ones")}")' if count else name
+
+
+def word_text(word: Word) -> str:
+    def one(piece: str | Unknown | Power) -> str:
+        if isinstance(piece, Power):
+            return f"({word_text(piece.base)})*{symbol_text(piece.exponent)}"
+        return f'"{piece}"' if isinstance(piece, str) else str(piece)
+
+    return " + ".join(map(one, word)).replace('" + "', "") or '""'
+
+
+def poly_text(poly: Poly) -> str:
+    """For a polynomial in parameters, variables and counts."""
+    parts = []
+    for monomial, coefficient in sorted(poly.terms.items(), reverse=True):
+        factor = [str(coefficient)] * (coefficient != 1 or not monomial)
+        parts.append("*".join([*factor, *map(symbol_text, monomial)]))
+    return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+def value_text(value: Word | Poly) -> str:
+    return poly_text(value) if isinstance(value, Poly) else word_text(value)
+
+
+def text_at(term: Term, state: State, values: Mapping[str, Any]) -> str:
+    """The term as the state reads it, with these values in place of the claim's variables."""
+
+    def visit(part: Term, free: frozenset[str]) -> Term:
+        if not part.free & free:
+            return part
+        if part.op == "var":
+            return state.reader.read(value_text(values[part.value]), "value")
+        inner = free - {part.value} if part.op in BINDERS else free
+        return Term(part.op, part.kind, tuple(visit(arg, inner) for arg in part.args), part.value)
+
+    changed = (name for name, value in values.items() if value != state.meaning.bound[name])
+    return show(visit(term, frozenset(changed)), expand=True)
