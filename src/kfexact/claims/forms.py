@@ -162,7 +162,7 @@ _MAPS = (
 _RELATION = Layout("#1 #v #2", COMPARE, (SERIES, SERIES))
 _LOGIC = (
     Operation("truth", "True", "Also `False`.", (), _VALUE, _VALUE, Trait.LOGICAL),
-    Operation("compare", "x < y", "Also `<= == != >= >`, and chains. For words, as in a dictionary.",
+    Operation("compare", "x < y", "Also `<= == != >= >`, and chains. Words are ordered too.",
               (),
               _RELATION, _RELATION, Trait.LOGICAL | Trait.ASKS_SIGN),
     Operation("and", "p and q", "Both.", ((TRUTH,) * 3,),
