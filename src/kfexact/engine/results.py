@@ -31,6 +31,17 @@ class Coverage:
 
 
 @dataclass(frozen=True)
+class Mend:
+    """A statement near a failed claim, with the verdict that an ordinary run gave it."""
+
+    change: str
+    forall: str
+    assume: str
+    holds: str
+    verdict: str
+
+
+@dataclass(frozen=True)
 class Result:
     """The verdict on one claim, and the evidence for it."""
 
@@ -45,6 +56,8 @@ class Result:
     """The proof, in a few sentences."""
     error: str = ""
     """An internal error that the work on this claim met."""
+    mends_found: tuple[Mend, ...] | None = None
+    """Best first; None if none were sought."""
     _points: tuple[Point, ...] = field(default=(), repr=False)
     _empty_points: tuple[Point, ...] = field(default=(), repr=False)
     """The exact mode's points at which a case met the hypotheses, and those at which none did."""
