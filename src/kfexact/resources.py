@@ -1,4 +1,4 @@
-"""Where the paper's claims, the built-in families and the certificates are kept."""
+"""Where the papers' claims, the built-in families and the certificates are kept."""
 
 from pathlib import Path
 
@@ -7,11 +7,13 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the folder inside the package; a checkout keeps it at the top level.
 PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.parents[1] / "proofs"
 CERTIFICATES = PROOFS / "certificates"
+PAPER_FILE = "paper.toml"
 
 
-def paper_files() -> list[Path]:
-    """The claim files of the paper, in the order in which they are reported."""
-    return sorted(PROOFS.glob("*.claims.toml"))
+def paper_folders() -> dict[str, Path]:
+    """The built-in papers by name. The first is the one that a run takes unless told otherwise."""
+    others = sorted(PROOFS.glob(f"papers/*/{PAPER_FILE}"))
+    return {"2015": PROOFS, **{path.parent.name: path.parent for path in others}}
 
 
 def family_files() -> dict[str, Path]:

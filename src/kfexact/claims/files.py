@@ -22,6 +22,8 @@ from kfexact.errors import InputError
 
 FORMAT = 1
 EXPECTATIONS = ("holds", "refuted", "undefined")
+KINDS = ("statement", "gap", "step", "edge", "misprint")
+"""The kinds of errata, the gravest first."""
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
     "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof", "coq",
@@ -125,15 +127,12 @@ def read_claim(
     if table.origin:
         table = replace(table, subject=f'claim "{identifier}"')
     table.allow(_CLAIM_KEYS)
-    expect = table.text("expect", "holds").strip()
-    if expect not in EXPECTATIONS:
-        way_out = suggest(expect, EXPECTATIONS) or f": use one of {', '.join(EXPECTATIONS)}"
-        raise table.error("expect", f'unknown expectation "{expect}"{way_out}')
+    kind = _choice(table, "kind", "kind", KINDS, "")
     claim = Claim(
         id=identifier,
         family=family,
         holds=Term("truth", Kind.TRUTH, value=False),
-        expect=expect,
+        expect=_choice(table, "expect", "expectation", EXPECTATIONS, "holds"),
         skip=table.text("skip", "").strip(),
         title=table.text("title", ""),
         sources=table.texts("source"),
@@ -142,6 +141,8 @@ def read_claim(
         uses=table.texts("uses"),
         mends=table.text("mends", ""),
         impact=table.text("impact", ""),
+        kind=kind,
+        cause=table.text("cause", "").strip() or identifier * bool(kind),
         bounds=frozen(_ceilings(table)),
         symbolic=table.truth("symbolic", True),
         proof=frozen(table.mapping("proof")),
@@ -157,6 +158,14 @@ def read_claim(
             raise
         reason = f'the family {family.name} has no parameter "{error.name}"'
         return replace(claim, skip=reason, lacking=True)
+
+
+def _choice(table: Table, key: str, noun: str, choices: Sequence[str], default: str) -> str:
+    chosen = table.text(key, default).strip()
+    if chosen not in (*choices, default):
+        way_out = suggest(chosen, choices) or f": use one of {', '.join(choices)}"
+        raise table.error(key, f'unknown {noun} "{chosen}"{way_out}')
+    return chosen
 
 
 def read_claims(file: Table, family: Family, foreign: Collection[str] = ()) -> list[Claim]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from kfexact.claims.domains import DOMAINS
@@ -51,6 +52,53 @@ class Family:
 
 
 @dataclass(frozen=True)
+class Assertion:
+    """A statement of a paper, under the paper's own name for it, and the ids that bear on it."""
+
+    rank: str
+    """How early a report gives it: "theorem", "main" or "other"."""
+    name: str
+    says: str
+    caveat: str
+    claims: tuple[str, ...]
+    """Together they are the statement."""
+    hypotheses: tuple[str, ...]
+    """The statement follows from them."""
+    instances: tuple[str, ...]
+    """They are cases of it, which count only while `claims` have no verdict."""
+    instead: tuple[str, ...]
+    """Weaker statements, which are reported if it fails."""
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A fault that matters to a reader. `id` is the erratum that stands for it."""
+
+    id: str
+    says: str
+    closed_by: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A folder of claim files, with a paper.toml. Its expectations were set for `family`."""
+
+    folder: Path
+    shipped: bool
+    family: Family
+    ids: tuple[str, ...]
+    publication: str
+    provenance: str
+    uncovered: str
+    assertions: tuple[Assertion, ...]
+    causes: tuple[Cause, ...]
+
+    @property
+    def certificates(self) -> Path:
+        return self.folder / "certificates"
+
+
+@dataclass(frozen=True)
 class Claim:
     """For all admissible parameters and all `variables`: if `assume` is true, so is `holds`.
 
@@ -71,6 +119,9 @@ class Claim:
     uses: tuple[str, ...] = ()
     mends: str = ""
     impact: str = ""
+    kind: str = ""
+    cause: str = ""
+    """The kind of an erratum, and the id of the one that stands for all with the same cause."""
     bounds: Mapping[str, int] = field(default_factory=dict, compare=False)
     """Ceilings on depth, symbolic_depth, length and max_n for this claim alone."""
     symbolic: bool = field(default=True, compare=False)
@@ -80,6 +131,7 @@ class Claim:
     lacking: bool = field(default=False, compare=False)
     """Whether it is skipped because the family lacks a parameter that it names."""
     publication: str = field(default="", compare=False)
+    paper: Paper | None = field(default=None, compare=False, repr=False)
     place: str = field(default="", compare=False)
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The TOML table as written, from which the claim can be read again."""

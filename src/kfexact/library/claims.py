@@ -1,42 +1,111 @@
-"""Finds claim files, a user's or the paper's, and selects claims by id."""
+"""Finds claim files, a user's or a paper's, and selects claims by id."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from kfexact import resources
-from kfexact.claims import files
+from kfexact.claims import files, papers
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.renaming import avoiding
-from kfexact.claims.tables import read_table
+from kfexact.claims.tables import Table, read_table
 from kfexact.claims.text import suggest
 from kfexact.errors import InputError, warn
 from kfexact.library.families import FamilyLike, find_family, known_parameters, load_family
 from kfexact.storage.reading import PathLike
 
-PUBLICATION = (
-    "C. R. Dance and T. Silander, When are Kalman-Filter Restless Bandits Indexable? "
-    "(May 2015, with its supplement)"
-)
+PaperLike = PathLike | int
 
 
-def load_claims(paths: Sequence[PathLike] = (), family: FamilyLike | None = None) -> list[Claim]:
-    """The claims of these files, or of the paper. `family` replaces the one that a file names."""
+def load_claims(
+    paths: Sequence[PathLike] = (), family: FamilyLike | None = None, paper: PaperLike | None = None
+) -> list[Claim]:
+    """The claims of these files, or of a paper. `family` replaces the one that a file names."""
     chosen = None if family is None else load_family(family)
-    if not paths:
-        return list(_paper(chosen or load_family()))
-    _warn_of_unknown_ids(claims := _read_claims(paths, chosen))
+    if paths and paper is not None:
+        raise InputError("name claim files or a paper, not both", "--paper")
+    if paths:
+        claims = _distinct(c for path in paths for c in _file_claims(Path(path), chosen))
+    elif (folder := _paper_folder(paper)) in resources.paper_folders().values():
+        return list(_shipped_paper(folder, chosen))
+    else:
+        claims = _paper_claims(folder, chosen, shipped=False)
+    _warn_of_unknown_ids(claims)
     return claims
 
 
+def _paper_folder(paper: PaperLike | None) -> Path:
+    built_in = resources.paper_folders()
+    if paper is None:
+        return resources.PROOFS
+    if isinstance(paper, str | int) and str(paper).strip() in built_in:
+        return built_in[str(paper).strip()]
+    path = Path(str(paper) if isinstance(paper, int) else paper)
+    folder = path.parent if path.name == resources.PAPER_FILE else path
+    if not os.path.isdir(folder) or paper == "":
+        cause = f'"{paper}" is neither a built-in paper nor a folder'
+        raise InputError(f"{cause}: the built-in ones are {', '.join(built_in)}", "--paper")
+    if not os.path.lexists(folder / resources.PAPER_FILE):
+        cause = f'a paper needs a {resources.PAPER_FILE}, with at least publication = "..."'
+        raise InputError(cause, str(folder))
+    return folder
+
+
+@lru_cache(maxsize=8)
+def _shipped_paper(folder: Path, chosen: Family | None) -> tuple[Claim, ...]:
+    return tuple(_paper_claims(folder, chosen, shipped=True))
+
+
+def _paper_claims(folder: Path, chosen: Family | None, shipped: bool) -> list[Claim]:
+    def table_of(path: Path) -> Table:
+        """A shipped file is named alike wherever kfexact is installed."""
+        origin = path.relative_to(resources.PROOFS.parent).as_posix() if shipped else str(path)
+        return replace(read_table(path), origin=origin)
+
+    def claims_of(path: Path) -> list[Claim]:
+        file = table_of(path)
+        own = _family_of(file, folder) if "family" in file.data else home
+        file = avoiding(file, {*(chosen or own).parameters} - {*own.parameters})
+        return files.read_claims(file, chosen or own, {*own.parameters, *known_parameters()})
+
+    papers.check_paper(table := table_of(folder / resources.PAPER_FILE))
+    home = _family_of(table, folder)
+    claims = _distinct(c for path in sorted(folder.glob("*.claims.toml")) for c in claims_of(path))
+    if not claims:
+        raise InputError("this folder has no file whose name ends in .claims.toml", str(folder))
+    paper = papers.read_paper(table, folder, home, [claim.id for claim in claims], shipped)
+    return [replace(c, paper=paper, publication=c.publication or paper.publication) for c in claims]
+
+
+def _file_claims(path: Path, chosen: Family | None) -> list[Claim]:
+    own = _family_of(table := read_table(path), path.parent)
+    return files.read_claims(table, chosen or own, {*own.parameters, *known_parameters()})
+
+
+def _family_of(table: Table, folder: Path) -> Family:
+    return find_family(table.text("family", "kalman"), folder, table.place("family"))
+
+
+def _distinct(found: Iterable[Claim]) -> list[Claim]:
+    claims: dict[str, Claim] = {}
+    for claim in found:
+        if claim.id in claims:
+            raise InputError(f"this id is already used at {claims[claim.id].place}", claim.place)
+        claims[claim.id] = claim
+    return list(claims.values())
+
+
 def _warn_of_unknown_ids(claims: Sequence[Claim]) -> None:
-    """A claim may name the other claims of the run, and the paper's."""
+    """A claim may name the other claims of the run, and the first paper's."""
     known = {claim.id for claim in claims}
     links = [(c, "uses", name) for c in claims for name in c.uses]
-    links += [(c, "mends", c.mends) for c in claims if c.mends]
+    links += [
+        (c, key, name) for c in claims for key in ("mends", "cause") if (name := getattr(c, key))
+    ]
     if any(name not in known for *_, name in links):
         known |= {claim.id for claim in load_claims()}
     groups = {name.partition(".")[0] for name in known}
@@ -45,41 +114,12 @@ def _warn_of_unknown_ids(claims: Sequence[Claim]) -> None:
             warn(f'{claim.place}: {key}: no claim has the id "{name}"{suggest(name, known)}')
 
 
-@lru_cache(maxsize=8)
-def _paper(family: Family) -> tuple[Claim, ...]:
-    return tuple(_read_claims((), family))
-
-
-def _read_claims(paths: Sequence[PathLike], chosen: Family | None) -> list[Claim]:
-    claims: dict[str, Claim] = {}
-    for path in map(Path, paths or resources.paper_files()):
-        table = read_table(path)
-        if not paths:
-            data = {"publication": PUBLICATION, **table.data}
-            table = replace(table, data=data, origin=f"proofs/{path.name}")
-            table = avoiding(
-                table, set(chosen.parameters if chosen else ()) - {*load_family().parameters}
-            )
-        own = find_family(table.text("family", "kalman"), path.parent, table.place("family"))
-        for claim in files.read_claims(
-            table, chosen or own, {*own.parameters, *known_parameters()}
-        ):
-            if claim.id in claims:
-                raise InputError(
-                    f"this id is already used at {claims[claim.id].place}", claim.place
-                )
-            claims[claim.id] = claim
-    return list(claims.values())
-
-
 def select(claims: Sequence[Claim], only: Iterable[str]) -> list[Claim]:
     """The claims with these ids. An id that no claim has selects its group: prop4 is prop4.*."""
     ids = [claim.id for claim in claims]
     wanted: set[str] = set()
     for name in only:
-        group = name.removesuffix("*").removesuffix(".") + "."
-        matches = [name] if name in ids else [i for i in ids if i.startswith(group)]
-        if not matches:
+        if not (matches := papers.matching(name, ids)):
             raise InputError(f'no claim has the id "{name}"{suggest(name, ids)}', "--only")
         wanted.update(matches)
     return [claim for claim in claims if claim.id in wanted or not wanted]

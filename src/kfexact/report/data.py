@@ -62,6 +62,8 @@ def _result_data(result: Result, family: int) -> dict[str, Any]:
         "uses": list(claim.uses),
         "mends": claim.mends,
         "impact": claim.impact,
+        "kind": claim.kind,
+        "cause": claim.cause,
         "reason": result.reason,
         "outline": list(result.outline),
     }

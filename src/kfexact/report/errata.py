@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from kfexact.engine.results import Report, Result
-from kfexact.library.claims import PUBLICATION
 from kfexact.report import items
 from kfexact.report.items import Item
 from kfexact.report.markdown import escaped, items_markdown
@@ -21,7 +20,7 @@ def _preface(errata: list[Result]) -> str:
     )
     return (
         f"# Errata\n\nStatements and proof steps that are false or undefined{where}.\n\n"
-        + _ON_THE_PAPER * (PUBLICATION in named)
+        + _ON_THE_PAPER * any(result._claim.paper for result in errata)
         + "Each witness is the smallest found; `kfexact explain ID --script` prints a program that "
         "confirms it.\n"
     )
