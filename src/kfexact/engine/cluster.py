@@ -18,16 +18,30 @@ _PLACE = "--scheduler"
 _thread = threading.local()
 
 
-def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
+def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
         raise InputError("this needs Dask: install kfexact[cluster]", _PLACE) from None
+    client = distributed.Client.__new__(distributed.Client)
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"cannot reach a scheduler at {address}: {error}", _PLACE) from None
-    with client:
+        client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        client.status = "closed"  # or its finaliser waits, and then prints a traceback
+        cause = f"cannot reach a scheduler at {address}"
+        if not isinstance(error, OSError | ValueError):
+            cause = (
+                f"the scheduler at {address} does not understand Dask {distributed.__version__}, "
+                "so install one version of Dask everywhere"
+            )
+        raise InputError(f"{cause} ({error})", _PLACE) from None
+    return client
+
+
+def run_on_cluster(shards: Sequence[Shard], address: str) -> Finished:
+    with _connect(address) as client:
+        import distributed
+
         for worker, theirs in client.run(build, on_error="return").items():
             _require_same_build(worker, theirs, build())
         attempts: dict[Any, tuple[Shard, int]] = {}
