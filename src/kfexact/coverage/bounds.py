@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 
 from kfexact import words
 from kfexact.claims import limits
 from kfexact.claims.domains import DOMAINS
+from kfexact.claims.frozen import frozen
+from kfexact.claims.model import Claim
 from kfexact.errors import InputError
 
 _CEILINGS = {
@@ -50,12 +52,10 @@ class Bounds:
 
     def under(self, ceilings: Mapping[str, int]) -> Bounds:
         """A ceiling on depth or on length holds for the symbolic mode too."""
-        lowered = {
-            name: min(
-                value, *(ceilings.get(key, value) for key in (name, name.removeprefix("symbolic_")))
-            )
-            for name, value in asdict(self).items()
-        }
+        lowered = {}
+        for name, value in asdict(self).items():
+            keys = name, name.removeprefix("symbolic_"), f"exact_{name}"
+            lowered[name] = min(value, *(ceilings.get(key, value) for key in keys))
         return Bounds(**lowered)
 
     def of_mode(self, mode: str) -> tuple[int, int, int]:
@@ -63,6 +63,17 @@ class Bounds:
         if mode == "exact":
             return self.depth, self.length, self.max_n
         return self.symbolic_depth, self.symbolic_length, self.max_n
+
+
+def lifted(claim: Claim, given: Collection[str]) -> Claim:
+    """The claim without its ceilings on the given bounds; if none is given, without any."""
+    names = set(given or _CEILINGS)
+    kept = {name: most for name, most in claim.bounds.items() if name not in names}
+    for name in ("depth", "length"):
+        # A ceiling on depth or on length would hold the symbolic mode down too.
+        if f"symbolic_{name}" in names and name in kept:
+            kept[f"exact_{name}"] = kept.pop(name)
+    return replace(claim, bounds=frozen(kept))
 
 
 @dataclass(frozen=True)

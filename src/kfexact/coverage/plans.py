@@ -143,7 +143,13 @@ class Plan:
     def describe(self) -> str:
         extents = {e.name: e for e in (self.lead, *self.inner) if e}
         parts = [extents[variable.name].describe(self.mode) for variable in self.claim.variables]
-        return "; ".join(parts + ["within the claim's own bounds"] * self.capped)
+        own = "within the claim's own bounds" + f", as {self.reason}" * bool(self.reason)
+        return "; ".join(parts + [own] * self.capped)
+
+    @property
+    def reason(self) -> str:
+        """Why the claim's ceilings stop it short of the run's bounds, if it says."""
+        return str(self.claim.table.get("bounds_reason", "")).strip() * self.capped
 
 
 def _is_open(variable: Variable) -> bool:
