@@ -15,6 +15,10 @@ Definition has_pair (w : word) : Prop := exists pair, is_pair w pair.
 Definition left_part (w : word) : word := fst (epsilon (inhabits ([], [])) (is_pair w)).
 Definition right_part (w : word) : word := snd (epsilon (inhabits ([], [])) (is_pair w)).
 
+Definition suffix (v w : word) : Prop := exists start, w = start ++ v.
+Definition factor (v w : word) : Prop := exists start rest, w = start ++ v ++ rest.
+Definition conjugate (v w : word) : Prop := exists start rest, w = start ++ rest /\ v = rest ++ start.
+
 (** A whole number as a count, or 0 if it is negative. *)
 Definition whole (x : R) : nat := Z.to_nat (up x - 1).
 
