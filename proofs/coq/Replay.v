@@ -1,0 +1,19 @@
+(** All that a generated proof uses. *)
+Require Export Classical Wf_nat.
+Require Export KF.Definitions KF.Language KF.Signs KF.Refutation.
+Require Export KF.Mirror KF.MirrorClaims KF.MirrorWords KF.Loops KF.Schemes.
+
+(** These only say how an equation is to be checked. [Qed] checks it. *)
+Ltac by_computing := vm_cast_no_check (eq_refl true).
+Ltac by_unfolding :=
+  lazymatch goal with
+  | |- ?x = _ => exact_no_check (eq_refl x)
+  | |- _ => unfold same_pieces; by_unfolding
+  end.
+Notation computed := ltac:(by_computing) (only parsing).
+Notation unfolded := ltac:(by_unfolding) (only parsing).
+
+(** In comparing a mirror with a term, unfold these last: each repeats its arguments. *)
+Strategy 100 [vadd vsub vscale mapply madd msub mscale mmul mpow transpose trace det inverse
+              entrywise both_entries M sumM phi denominator times Rle Rge Rabs Rmin Rmax
+              fix_finite fix_infinite fixed outcome cond slice whole range prefixes total every stops].
