@@ -1,0 +1,156 @@
+"""The text of a family and of a claim, as a reader of the export sees them."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from kfexact.claims.model import Claim, Family, Variable
+from kfexact.claims.terms import Kind, Term
+from kfexact.coq import names
+from kfexact.coq.syntax import (
+    MATRIX,
+    NATURAL,
+    PROP,
+    REAL,
+    TRUE,
+    WORD,
+    Node,
+    Unexportable,
+    both,
+    call,
+    named,
+    number,
+)
+from kfexact.coq.translation import Translation
+from kfexact.kernel.ledger import statement_of
+
+_SORTS = {Kind.WORD: WORD, Kind.WHOLE: NATURAL, Kind.NUMBER: REAL}
+PREDICATES = {
+    "words": "", "naturals": "", "reals": "", "range": "",
+    "palindromes": "palindrome", "christoffel": "christoffel", "central": "central",
+    "prefixes": "prefix", "suffixes": "suffix", "factors": "factor", "conjugates": "conjugate",
+}  # fmt: skip
+"""For each domain of a `forall`, Coq's name for lying in it, if the type does not say all."""
+_WIDTH = 100
+
+
+def parameters(family: Family) -> list[Node]:
+    return [named(REAL, names.variable(name)) for name in family.parameters]
+
+
+def generic(variables: Iterable[Variable]) -> dict[str, Node]:
+    return {v.name: named(_SORTS[v.kind], names.variable(v.name)) for v in variables}
+
+
+def in_family(family: Family, depth: int | None = None) -> Translation:
+    """A translation in which F, G and K are the family's, at its parameters."""
+    own = parameters(family)
+    matrices = {name: call(MATRIX, name, *own) for name in "FGK"}
+    return Translation(dict(zip(family.parameters, own, strict=True)) | matrices, depth)
+
+
+def admissible(family: Family) -> Node:
+    return call(PROP, "admissible", *parameters(family))
+
+
+def has_values(family: Family) -> Node:
+    return both(*(in_family(family).defined(getattr(family, name)) for name in "FGK"))
+
+
+def binders(nodes: Iterable[Node]) -> str:
+    return "".join(f" ({node} : {node.sort.value})" for node in nodes)
+
+
+def for_all(nodes: Sequence[Node]) -> str:
+    return f"forall{binders(nodes)}, " if nodes else ""
+
+
+def membership(variable: Variable, translation: Translation) -> Node:
+    """What puts a word in its domain, if anything need be said."""
+    domain, value = variable.domain, translation.bound[variable.name]
+    if not (predicate := PREDICATES[domain.value]):
+        return TRUE
+    return call(PROP, predicate, value, *map(translation.value, domain.args))
+
+
+def limits(variable: Variable, translation: Translation) -> Node:
+    """That the domain has a value, and that a number lies in its range."""
+    domain = variable.domain
+    if domain.value != "range":
+        return translation.defined(domain) if PREDICATES[domain.value] else TRUE
+    start, stop = translation.members(domain).args
+    member = call(REAL, "INR", translation.bound[variable.name])
+    after = call(REAL, "+", member, number(1))
+    inside = call(PROP, "up to", start, member), call(PROP, "up to", after, stop)
+    return both(translation.defined(domain), *inside)
+
+
+def unfolded(claim: Claim) -> tuple[tuple[Variable, ...], Term]:
+    """The claim's variables and those of its outer `all`s, and what is said of them."""
+    variables, holds = list(claim.variables), claim.holds
+    for _ in statement_of(claim, {}).variables[len(variables) :]:
+        variables.append(Variable(holds.value, holds.args[0]))
+        holds = holds.args[1]
+    return tuple(variables), holds
+
+
+def wrapped(lines: Iterable[str], indent: str = "  ") -> str:
+    filler = textwrap.TextWrapper(
+        _WIDTH, indent, indent + "    ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(map(filler.fill, lines))
+
+
+def claim_text(claim: Claim) -> str:
+    """For all admissible parameters and all variables, the formula has a value, and it is true."""
+    family, (variables, holds) = claim.family, unfolded(claim)
+    inner = {name: named(MATRIX, name) for name in "FGK"}
+    translation = in_family(family).binding(inner | generic(variables))
+
+    def declared(variable: Variable) -> str:
+        conditions = membership(variable, translation), limits(variable, translation)
+        premises = "".join(f"{one.within(98)} -> " for one in conditions if one != TRUE)
+        return (for_all([translation.bound[variable.name]]) + premises).strip()
+
+    own, outer = variables[: len(claim.variables)], variables[len(claim.variables) :]
+    if any(translation.defined(variable.domain) != TRUE for variable in outer):
+        raise Unexportable("the export has no form for an outer all whose domain may have no value")
+    assumed, conclusion = (translation.says(term).true for term in (claim.assume, holds))
+    parts = []
+    while conclusion.op == "/\\":
+        parts.append(f"{conclusion.args[0].within(79)} /\\")
+        conclusion = conclusion.args[1]
+    body = [*map(declared, own), *[f"{assumed.within(98)} ->"] * (assumed != TRUE)]
+    body += [*map(declared, outer), *parts, conclusion.within(80 if parts else 99)]
+    words = {word.strip("()") for line in body for word in line.split()}
+    lets = [f"let {m} := {in_family(family).bound[m]} in" for m in "FGK" if m in words]
+    return wrapped([f"{for_all(parameters(family))}{admissible(family)} ->", " ".join(lets), *body])
+
+
+def _as_written(heading: str, table: Mapping[str, Any], keys: Sequence[str]) -> str:
+    lines = [heading]
+    for key in keys:
+        value = table.get(key) or ()
+        texts = [f"{k} = {v}" for k, v in value.items()] if isinstance(value, Mapping) else [value]
+        lines += [f"  {key:<7}{' '.join(str(text).split())}" for text in texts if text]
+    return names.comment(lines)
+
+
+def claim_comment(claim: Claim) -> str:
+    heading = ": ".join(filter(None, [claim.id, claim.title]))
+    return _as_written(heading, claim.table, ("forall", "where", "assume", "holds"))
+
+
+def family_text(family: Family) -> str:
+    translation, taking = in_family(family), binders(parameters(family))
+    heading = ": ".join(filter(None, [f"The family {family.name}", family.description]))
+    lines = [f"Definition admissible{taking} : Prop := {translation.says(family.assume).true}."]
+    lines += [
+        f"Definition {name}{taking} : matrix := {translation.value(getattr(family, name))}."
+        for name in "FGK"
+    ]
+    every = f"{for_all(parameters(family))}{admissible(family)}"
+    lines.append(f"Definition has_values : Prop := {every} -> {has_values(family)}.")
+    return _as_written(heading, family.table, ("assume", *"FGK")) + "\n" + wrapped(lines, "")

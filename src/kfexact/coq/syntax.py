@@ -1,0 +1,171 @@
+"""Coq's terms, as far as statements need them, and their text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any
+
+from kfexact.errors import KfexactError
+
+
+class Unexportable(KfexactError):
+    """The claim or its proof cannot be written in Coq. This says nothing about the claim."""
+
+
+class Sort(Enum):
+    REAL = "R"
+    NATURAL = "nat"
+    WORD = "word"
+    MATRIX = "matrix"
+    VECTOR = "vector"
+    PROP = "Prop"
+    OTHER = "_"
+
+
+REAL, NATURAL, WORD, MATRIX, VECTOR, PROP, OTHER = Sort
+_ATOM, _CALL, _ANY = 0, 10, 200
+_NOTATIONS: dict[str, tuple[Any, ...]] = {
+    **{op: (f"{{}} {op} {{}}", 50, 50, 49) for op in ("+", "-", "[+]", "[-]")},
+    **{op: (f"{{}} {op} {{}}", 40, 40, 39) for op in ("*", "/", "@")},
+    **{op: (f"{{}} {op} {{}}", 70, 69, 69) for op in ("<", "<=", "=", "<>", ">=", ">")},
+    "up to": ("{} <= {}", 70, 69, 69),
+    "^": ("{} ^ {}", 30, _CALL, _CALL),
+    "++": ("{} ++ {}", 60, 59, 60),
+    "negative": ("- {}", 50, _CALL),
+    "reciprocal": ("/ {}", 50, _CALL),
+    "~": ("~ {}", 75, _CALL),
+    "/\\": ("{} /\\ {}", 80, 79, 80),
+    "\\/": ("{} \\/ {}", 85, 80, 85),
+    "->": ("{} -> {}", 99, 98, 99),
+}
+"""The pattern, its level in Coq's grammar, and the loosest level that each operand may have."""
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`op` is a notation above, the name of a function, or one of these, which have a `value`:
+
+    number, letters, name   a Fraction, a str of 0 and 1, a Coq name
+    fun                     the bound variable's Node
+    symbol                  the kernel's name for the one operand
+    key                     what identifies a loop for the kernel; it has no text
+    """
+
+    sort: Sort
+    op: str
+    args: tuple[Node, ...] = ()
+    value: Any = None
+    _hash: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_hash", hash((self.sort, self.op, self.args, self.value)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Node)
+            and (self._hash, self.sort, self.op, self.value, self.args)
+            == (other._hash, other.sort, other.op, other.value, other.args)
+        )
+
+    def __str__(self) -> str:
+        return self.within(_ANY)
+
+    def within(self, level: int = _ATOM) -> str:
+        """The text, in brackets if it binds more loosely than `level`: by default, an operand."""
+        text, own = self._printed
+        return text if own <= level else f"({text})"
+
+    @cached_property
+    def _printed(self) -> tuple[str, int]:
+        args, value = [arg for arg in self.args if arg.op != "key"], self.value
+        if self.op in _NOTATIONS:
+            pattern, level, *allowed = _NOTATIONS[self.op]
+            return pattern.format(*map(Node.within, args, allowed)), level
+        match self.op:
+            case "number":
+                level = 50 if value < 0 else 40 if value.denominator > 1 else _ATOM
+                return str(value).replace("/", " / "), level
+            case "letters":
+                return f"[{'; '.join(value)}]%word" if value else "(@nil bool)", _ATOM
+            case "name":
+                return value, _ATOM
+            case "symbol":
+                return args[0]._printed
+            case "concat":
+                return f"@concat bool [{'; '.join(map(str, args))}]", _CALL
+            case "fun":
+                return f"fun {value} : {value.sort.value} => {args[0]}", _ANY
+        return " ".join([self.op, *map(Node.within, args)]), _CALL if args else _ATOM
+
+    def replacing(self, old: Node, new: Node, inside_loops: bool = True) -> Node:
+        if self == old:
+            return new
+        if self.op in ("fun", "key") and (not inside_loops or self.value == old):
+            return self
+        args = tuple(arg.replacing(old, new, inside_loops) for arg in self.args)
+        return self if args == self.args else Node(self.sort, self.op, args, self.value)
+
+    def at(self, argument: Node) -> Node:
+        """The body of this `fun`, with the argument for its variable."""
+        return self.args[0].replacing(self.value, argument)
+
+
+def call(sort: Sort, op: str, *args: Node) -> Node:
+    return Node(sort, op, args)
+
+
+def named(sort: Sort, name: str) -> Node:
+    return Node(sort, "name", value=name)
+
+
+def number(value: Fraction | int, sort: Sort = REAL) -> Node:
+    return Node(sort, "number", value=Fraction(value))
+
+
+def letters(text: str) -> Node:
+    return Node(WORD, "letters", value=text)
+
+
+def function(variable: Node, body: Node) -> Node:
+    return Node(OTHER, "fun", (body,), variable)
+
+
+def joined(words: Sequence[Node]) -> Node:
+    parts = reversed(words or [letters("")])
+    return reduce(lambda rest, word: call(WORD, "++", word, rest), parts)
+
+
+TRUE, FALSE = call(PROP, "True"), call(PROP, "False")
+
+
+def negation(claim: Node) -> Node:
+    return {TRUE: FALSE, FALSE: TRUE}.get(claim) or call(PROP, "~", claim)
+
+
+def _junction(op: str, neutral: Node, claims: Sequence[Node]) -> Node:
+    def parts(claim: Node) -> list[Node]:
+        return [one for arg in claim.args for one in parts(arg)] if claim.op == op else [claim]
+
+    kept = [one for one in dict.fromkeys(p for c in claims for p in parts(c)) if one != neutral]
+    if negation(neutral) in kept:
+        return negation(neutral)
+    return reduce(lambda rest, one: call(PROP, op, one, rest), reversed(kept or [neutral]))
+
+
+def both(*claims: Node) -> Node:
+    return _junction("/\\", TRUE, claims)
+
+
+def either(*claims: Node) -> Node:
+    return _junction("\\/", FALSE, claims)
+
+
+def implying(premises: Sequence[Node], conclusion: Node) -> Node:
+    return reduce(lambda rest, one: call(PROP, "->", one, rest), reversed(premises), conclusion)
