@@ -1,0 +1,159 @@
+"""The mirrors of numbers, counts, vectors and matrices."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from kfexact.coq.mirror import SYMBOLS, Fork, Image, Mirror, Rule
+from kfexact.coq.syntax import MATRIX, NATURAL, PROP, REAL, VECTOR, WORD, Node, Sort, call, number
+from kfexact.kernel import polynomials
+from kfexact.kernel.polynomials import ONE
+from kfexact.kernel.world import IDENTITY, Array, generic, matmul, plus, scaled
+
+PLACES = {MATRIX: ("11", "12", "21", "22"), VECTOR: ("1", "2")}
+
+
+def _minus(left: Array, right: Array) -> Array:
+    return plus(left, scaled(right, -ONE))
+
+
+_PLAIN: dict[tuple[Sort, str], tuple[str, Callable[..., Any]]] = {
+    (REAL, "+"): ("sum", operator.add),
+    (REAL, "-"): ("difference", operator.sub),
+    (REAL, "*"): ("product", operator.mul),
+    (REAL, "negative"): ("negated", operator.neg),
+    (REAL, "INR"): ("of_count", lambda count: count),
+    (REAL, "trace"): ("mat_trace", lambda A: A[0] + A[3]),
+    (REAL, "det"): ("mat_det", lambda A: A[0] * A[3] - A[1] * A[2]),
+    **{
+        (REAL, letter + place): (f"entry_{place}", operator.itemgetter(position))
+        for letter, sort in (("m", MATRIX), ("v", VECTOR))
+        for position, place in enumerate(PLACES[sort])
+    },
+    (NATURAL, "+"): ("count_sum", operator.add),
+    (NATURAL, "*"): ("count_product", operator.mul),
+    (VECTOR, "Vec"): ("column", lambda *entries: entries),
+    (VECTOR, "vadd"): ("vec_sum", plus),
+    (VECTOR, "vsub"): ("vec_difference", _minus),
+    (VECTOR, "vscale"): ("vec_scaled", lambda factor, x: scaled(x, factor)),
+    (VECTOR, "mapply"): ("applied", matmul),
+    (MATRIX, "Id"): (f"mat_identity {SYMBOLS}", lambda: IDENTITY),
+    (MATRIX, "Mat"): ("rows", lambda *entries: entries),
+    (MATRIX, "[+]"): ("mat_sum", plus),
+    (MATRIX, "[-]"): ("mat_difference", _minus),
+    (MATRIX, "mscale"): ("mat_scaled", lambda factor, A: scaled(A, factor)),
+    (MATRIX, "@"): ("mat_product", matmul),
+    (MATRIX, "transpose"): ("transposed", lambda A: (A[0], A[2], A[1], A[3])),
+}
+"""The part in Coq, and what it does to the expansions of the operands."""
+
+
+def _plain(mirror: Mirror, node: Node) -> Image:
+    (part, compute), images = _PLAIN[node.sort, node.op], [*map(mirror, node.args)]
+    return mirror.define(compute(*(image.value for image in images)), part, *images)
+
+
+def _number(mirror: Mirror, node: Node) -> Image:
+    value, (top, bottom) = polynomials.number(node.value), node.value.as_integer_ratio()
+    if node.sort is NATURAL:
+        return mirror.define(value, "literal", SYMBOLS, top)
+    if bottom == 1:
+        return mirror.define(value, "integer", SYMBOLS, f"({top})")
+    return mirror.define(value, "ratio", SYMBOLS, f"({top})", bottom)
+
+
+def _reciprocal(mirror: Mirror, node: Node) -> Image:
+    divisor = mirror(node.args[0])
+    if (value := divisor.value.constant()) is not None:
+        top, bottom = value.as_integer_ratio()
+        inverse = polynomials.number(number(bottom).value / top if top else 0)
+        return mirror.define(inverse, "recip_constant", divisor, f"({top})", bottom, "computed")
+    name = f"recip({mirror.world.name((divisor.value,))})"
+    first = mirror.first.setdefault(name, node)
+    law = call(REAL, "-", call(REAL, "*", first.args[0], first), number(1))
+    fact = call(
+        PROP, "->", call(PROP, "<>", first.args[0], number(0)), call(PROP, "=", law, number(0))
+    )
+    mirror.facts[fact] = "(recip_law _)"
+    named = mirror.symbol(name, first)
+    if node == first:
+        return named
+    return mirror.define(
+        named.value, "recip", divisor, mirror(first.args[0]), named, "computed unfolded"
+    )
+
+
+def _whole(mirror: Mirror, node: Node) -> Image:
+    x = mirror(node.args[0])
+    count = mirror.natural(x.value)
+    mirror.facts[call(PROP, ">=", call(REAL, "INR", count), number(0))] = "(natural_law _)"
+    return mirror.define(x.value, "count_whole", x, mirror(count), "computed")
+
+
+def _matrix_power(mirror: Mirror, node: Node) -> Image:
+    base, exponent = map(mirror, node.args)
+    so_far = mirror.define(None, "power_none", base)
+    for part in mirror.world.summands(exponent.value):
+        if not part:
+            so_far = mirror.define(None, "power_once", so_far)
+            continue
+        name = f"power({mirror.world.name(base.value)},{part})"
+        first, count = mirror.first.setdefault(name, node.args[0]), mirror.counts[part]
+        named = array_symbols(mirror, name, call(MATRIX, "mpow", first, count))
+        parts = so_far, mirror(count), mirror(first), named
+        so_far = mirror.define(None, "power_named", *parts, "computed unfolded")
+    value = mirror.world.power(base.value, exponent.value)
+    return mirror.define(value, "mat_power", base, exponent, so_far, "computed")
+
+
+def array_symbols(mirror: Mirror, name: str, array: Node) -> Image:
+    places, part = PLACES[array.sort], "mat_symbols" if array.sort is MATRIX else "vec_symbols"
+    start = mirror.array_symbols(name, array, places)
+    return mirror.define(generic(name, places), part, SYMBOLS, array, start, "unfolded")
+
+
+def _power(mirror: Mirror, node: Node) -> Image:
+    base, exponent = node.args
+    diagonal = call(MATRIX, "Mat", base, number(0), number(0), base)
+    power = mirror(call(MATRIX, "mpow", diagonal, exponent))
+    return mirror.define(power.value[0], "num_power", *map(mirror, node.args), power, "unfolded")
+
+
+def _row(F: Node, G: Node, word: Node, x: Node, *, row: str = "2") -> Node:
+    first, second = (call(REAL, f"m{row}{k}", call(MATRIX, "M", F, G, word)) for k in "12")
+    return call(REAL, "+", call(REAL, "*", first, x), second)
+
+
+def _inverse(matrix: Node) -> Node:
+    e, f, g, h = (call(REAL, f"m{place}", matrix) for place in PLACES[MATRIX])
+    adjugate = call(MATRIX, "Mat", h, call(REAL, "negative", f), call(REAL, "negative", g), e)
+    return call(MATRIX, "mscale", call(REAL, "reciprocal", call(REAL, "det", matrix)), adjugate)
+
+
+def unfolding(definition: Callable[..., Node]) -> Rule:
+    """The rule for what Coq defines in terms of other operations."""
+    return lambda mirror, node: mirror(definition(*node.args))
+
+
+def _fork(_: Mirror, node: Node) -> Image:
+    raise Fork(node)
+
+
+RULES: dict[tuple[Sort, str], Rule] = {
+    **dict.fromkeys(_PLAIN, _plain),
+    **{(REAL, op): _fork for op in ("Rabs", "Rmin", "Rmax")},
+    **{(sort, "cond"): _fork for sort in (REAL, WORD, MATRIX, VECTOR)},
+    (REAL, "number"): _number,
+    (NATURAL, "number"): _number,
+    (NATURAL, "whole"): _whole,
+    (REAL, "symbol"): lambda mirror, node: mirror.symbol(node.value, node.args[0]),
+    (REAL, "reciprocal"): _reciprocal,
+    (REAL, "^"): _power,
+    (MATRIX, "mpow"): _matrix_power,
+    (REAL, "/"): unfolding(lambda x, y: call(REAL, "*", x, call(REAL, "reciprocal", y))),
+    (REAL, "denominator"): unfolding(_row),
+    (REAL, "phi"): unfolding(lambda *args: call(REAL, "/", _row(*args, row="1"), _row(*args))),
+    (MATRIX, "inverse"): unfolding(_inverse),
+}
