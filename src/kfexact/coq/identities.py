@@ -1,0 +1,106 @@
+"""The last step of a case as Coq text: the facts, the leaves as identities, and the tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from kfexact.coq.mirror import Image, Mirror
+from kfexact.coq.refutation import Cases, Formula, Tree, refute
+from kfexact.coq.replay import Leaf, Product
+from kfexact.coq.syntax import number
+from kfexact.kernel.logic import RELATIONS
+from kfexact.kernel.polynomials import ONE, Monomial, Poly, Rational
+
+_SIGNS = {
+    RELATIONS[relation]: name
+    for relation, name in {
+        "<": "below", "<=": "at_most", "==": "equal",
+        ">": "above", ">=": "at_least", "!=": "unequal",
+    }.items()
+}  # fmt: skip
+
+
+def _balanced(op: str, parts: Sequence[str]) -> str:
+    """Halving keeps long sums shallow, for Coq's parser, and quick to expand."""
+    if len(parts) == 1:
+        return parts[0]
+    halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+    return "(" + f" {op} ".join(_balanced(op, half) for half in halves) + ")"
+
+
+def _power(base: str, exponent: int) -> str:
+    """With squares, which show that an even power is not negative."""
+    if exponent == 1:
+        return base
+    square = f"Square ({_power(base, exponent // 2)})"
+    return f"({square} * {base})" if exponent % 2 else square
+
+
+def _listed(items: Iterable[str]) -> str:
+    return "[" + "; ".join(items) + "]"
+
+
+class _Table:
+    """The polynomials that can be cited: the formulas' atoms, then any that are spelled."""
+
+    def __init__(self, mirror: Mirror, formulas: Sequence[Formula]) -> None:
+        self._mirror, self._formulas = mirror, len(formulas)
+        atoms = [poly for formula in formulas for poly in formula.atoms()]
+        self._places = {poly: place for place, poly in reversed([*enumerate(atoms, 1)])}
+        self._atoms = len(atoms)
+        self.further: list[str] = []
+
+    def place(self, poly: Poly) -> int:
+        if poly not in self._places:
+            self.further.append(self._spelled(poly))
+            self._places[poly] = self._atoms + len(self.further)
+        return self._places[poly]
+
+    def _monomial(self, monomial: Monomial, coefficient: Rational) -> str:
+        top, bottom = coefficient.as_integer_ratio()
+        factors = [f"Number ({top}) {bottom}"] * (coefficient != 1 or not monomial)
+        for name in dict.fromkeys(monomial):
+            # A certificate may name a symbol that stands for nothing.
+            symbol = f"Symbol {self._mirror.place(name, number(0))}"
+            factors.append(_power(symbol, monomial.count(name)))
+        return _balanced("*", factors)
+
+    def _spelled(self, poly: Poly) -> str:
+        return _balanced("+", [self._monomial(*term) for term in poly.terms.items() or [((), 0)]])
+
+    def _sum(self, terms: Sequence[Product]) -> str:
+        products = []
+        for written, powers in terms:
+            factors = [self._spelled(written)] * (written != ONE or not powers)
+            factors += [_power(f"Cited {self.place(poly)}", k) for poly, k in powers]
+            products.append(_balanced("*", factors))
+        return _balanced("+", products or ["Number 0 1"])
+
+    def identity(self, leaf: Leaf) -> str:
+        left = f"{self._sum(leaf.multiplier)} * Cited {self.place(leaf.goal)}"
+        return f"Identity ({left}) ({self._sum(leaf.total)})"
+
+    def tree(self, tree: Tree) -> str:
+        opened = []
+        while isinstance(tree, Cases):
+            cases = f"(Cases {self.place(tree.poly)} {_SIGNS[tree.signs]} "
+            opened.append(cases + self.tree(tree.if_not) + " ")
+            tree = tree.if_so
+        leaf = tree.constraint - self._formulas + 1
+        closed = f"(FalseIdentity {leaf})" if leaf > 0 else f"(FalseFact {tree.constraint + 1})"
+        return "".join(opened) + closed + ")" * len(opened)
+
+
+def conclusion(mirror: Mirror, goal: Image, leaves: Sequence[Leaf]) -> str:
+    """The tactic that proves the goal from the mirror's facts and the leaves."""
+    stated: dict[str, Image] = {}
+    done = 0
+    while done < len(mirror.facts):  # the mirror of one fact may bring another
+        pending, done = [*mirror.facts.items()][done:], len(mirror.facts)
+        stated |= {f"Fact {mirror(node)} {proof}": mirror(node) for node, proof in pending}
+    formulas = [Formula("Not", goal.value), *(image.value for image in stated.values())]
+    table = _Table(mirror, formulas)
+    identities = _listed(map(table.identity, leaves))
+    tree = table.tree(refute(formulas, [leaf.signs for leaf in leaves]))
+    parts = goal, _listed(stated), f"{_listed(table.further)}%side", identities, tree
+    return f"exact_no_check (conclude {' '.join(map(str, parts))} computed)."

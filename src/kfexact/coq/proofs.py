@@ -1,0 +1,212 @@
+"""The Coq proof of what the kernel has accepted: the induction, the cases, and the claim."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+from kfexact.claims import terms
+from kfexact.claims.model import Family
+from kfexact.coq import names, statements
+from kfexact.coq.cases import FAMILY, Branch, Case, premises, size
+from kfexact.coq.replay import trace_of
+from kfexact.coq.syntax import (
+    NATURAL,
+    TRUE,
+    WORD,
+    Node,
+    call,
+    implying,
+    joined,
+    letters,
+    named,
+    number,
+)
+from kfexact.coq.translation import Translation
+from kfexact.kernel.laws import Statement
+from kfexact.kernel.ledger import Theorem, obligations
+from kfexact.kernel.logic import TRUE as PLAIN
+from kfexact.kernel.polynomials import ZERO, Poly
+from kfexact.kernel.rules import State
+from kfexact.kernel.schemes import Scheme, read_scheme
+from kfexact.kernel.words import Word
+
+Cite = Callable[[str], str]
+
+
+def arguments(family: Family) -> str:
+    """What a lemma of the family takes first."""
+    return " ".join([*map(str, statements.parameters(family)), FAMILY])
+
+
+def lemma_text(statement: Statement, translation: Translation) -> str:
+    """The statement in the form in which proofs cite it: variables, hypotheses, conclusion."""
+    generic = statements.generic(statement.variables)
+    translation = translation.binding(generic)
+    members, formulas = premises(statement, translation)
+    hypotheses = [*(statements.membership(v, translation) for v in members), *formulas]
+    conclusion = implying(hypotheses, translation.says(statement.holds).true)
+    return f"{statements.for_all([*generic.values()])}{conclusion}"
+
+
+def _word(word: Word) -> Node:
+    return joined(
+        [letters(p) if isinstance(p, str) else named(WORD, names.variable(str(p))) for p in word]
+    )
+
+
+class _Division:
+    """The tactics that divide the variables as the certificate does, down to each case."""
+
+    def __init__(self, theorem: Theorem, cite: Cite, palindromic: str) -> None:
+        self._family, self._statement = theorem.claim.family, theorem.statement
+        self._cite, self._palindromic, proof = cite, palindromic, theorem.proof
+        lemmas = {name: lemma.statement for name, lemma in theorem.lemmas.items()}
+        states = obligations(self._family, self._statement, lemmas, proof)[1]
+        self._cases = list(zip(states, proof["cases"], strict=True))
+        self._generic = states[0].meaning.bound
+        self.induction = proof.get("induction")
+        # The kernel applies the last scheme to the results of the others, so it is the outermost.
+        written = [*filter(None, [self.induction]), *reversed(proof.get("splits", []))]
+        self.schemes = [
+            read_scheme(w, self._statement.variables, bool(palindromic)) for w in written
+        ]
+
+    def script(self, branch: Branch, taken: Sequence[int] = ()) -> Iterator[str]:
+        """`taken` says which case of each scheme so far the branch is."""
+        if len(taken) == len(self.schemes):
+            yield from self._case(branch, taken)
+            return
+        scheme = self.schemes[len(taken)]
+        name, domain = scheme.variable.name, scheme.variable.domain.value
+        if name not in branch.present:
+            yield from self.script(branch, (*taken, 0))
+            return
+        forms = [
+            self._form(scheme, branch, form, len(taken))
+            for form in scheme.forms(self._generic[name])
+        ]
+        pattern = reduce(
+            lambda rest, one: f"[{one} | {rest}]", [form[0] for form in reversed(forms)]
+        )
+        lemma = f"{'naturals' if domain == 'range' else domain}_{scheme.by}"
+        applied = f"{lemma} {names.variable(name)} {branch.members.get(name, '')}".strip()
+        yield f"destruct ({applied}) as {pattern}."
+        for position, (_, inner) in enumerate(forms):
+            yield "{"
+            if name in inner.present:
+                yield f"rename smaller_ into {names.variable(name)}."
+            yield from self.script(inner, (*taken, position))
+            yield "}"
+
+    def _form(self, scheme: Scheme, branch: Branch, form: Any, level: int) -> tuple[str, Branch]:
+        """The pattern for one case of a lemma of Schemes.v, and the context after it."""
+        (value, known, _), name = form, scheme.variable.name
+        old, members = statements.generic([scheme.variable])[name], dict(branch.members)
+        if isinstance(value, Poly):
+            stays, parts = value != ZERO, []
+            new = call(NATURAL, "+", old, number(1, NATURAL)) if stays else number(0, NATURAL)
+        else:
+            stays, new = self._generic[name][0] in value, _word(value)
+            parts = [part for part in scheme.parts.values() if part in value]
+        pattern = ["smaller_"] * stays + [names.variable(part.name) for part in parts]
+        if stays and scheme.by == "wrap":
+            members[name] = f"inner_{level}"
+            pattern.append(members[name])
+        for letter, part in scheme.parts.items():
+            if letter in "pq" and part in parts:
+                pattern.append(f"central_{letter}_{level}")
+                members[part.name] = f"({self._palindromic} _ {pattern[-1]})"
+        pattern += [f"known_{level}"] * bool(known)
+        inner = Branch(
+            {**branch.values, name: branch.values[name].replacing(old, new)},
+            branch.present - {name} | {part.name for part in parts} | ({name} if stays else set()),
+            members,
+            branch.known + ((tuple(map(_word, known)), f"known_{level}"),) * bool(known),
+        )
+        return "(" + " & ".join([*pattern, "->"]) + ")" if pattern else "->", inner
+
+    def _case(self, branch: Branch, taken: Sequence[int]) -> list[str]:
+        values = dict(self._generic)
+        for scheme, position in reversed([*zip(self.schemes, taken, strict=True)]):
+            name = scheme.variable.name
+            values[name] = [*scheme.forms(values[name])][position][0]
+        state, proof = next(case for case in self._cases if case[0].values == values)
+        case = Case(self._family, state, branch, self._cite)
+        values_proof = f"(proof_has_values {arguments(self._family)})"
+        case.give(statements.has_values(self._family), values_proof)
+        trace = trace_of(state, proof)
+        return case.script(case.enter(self._statement), trace)
+
+
+def _proof(lines: Sequence[str]) -> str:
+    depth, indented = 1, []
+    for line in lines:
+        depth -= line == "}"
+        indented.append(statements.wrapped([line], "  " * depth))
+        depth += line == "{"
+    return "\n".join(["Proof.", *indented, "Qed."])
+
+
+def general_lemma(name: str, theorem: Theorem, cite: Cite, palindromic: str) -> str:
+    """What the kernel was shown, which implies the claim. `palindromic` proves that central words
+    are palindromes, if the certificate says so."""
+    family, statement = theorem.claim.family, theorem.statement
+    division, generic = (
+        _Division(theorem, cite, palindromic),
+        statements.generic(statement.variables),
+    )
+    translation, variables = statements.in_family(family), " ".join(map(str, generic.values()))
+    lines = [f"intros {arguments(family)} {variables}."]
+    if division.induction:
+        measure = size(generic[division.induction["on"]]).within()
+        lines += [
+            f"destruct (sized {measure}) as [size_ sized_].",
+            f"revert {variables} sized_. induction size_ as [size_ hypothesis_] using lt_wf_ind.",
+            f"intros {variables} ->.",
+        ]
+    listed = premises(statement, translation.binding(generic))[0]
+    members = {variable.name: f"member_of_{k}" for k, variable in enumerate(listed, 1)}
+    lines += [f"intros {' '.join(members.values())}."] * bool(members)
+    lines += division.script(Branch(generic, frozenset(generic), members))
+    every = f"{statements.for_all(statements.parameters(family))}{statements.admissible(family)} ->"
+    text = statements.wrapped([every, lemma_text(statement, translation) + "."])
+    return f"Lemma {name} :\n{text}\n{_proof(lines)}"
+
+
+def claim_proof(theorem: Theorem, general: str, palindromic: str) -> str:
+    """The claim as written, from the general lemma, whose domains may be wider."""
+    claim, statement = theorem.claim, theorem.statement
+    variables = statements.unfolded(claim)[0]
+    translation = statements.in_family(claim.family).binding(statements.generic(variables))
+    taking, members, formulas = [], dict[str, str](), []
+    for position, (own, wider) in enumerate(zip(variables, statement.variables, strict=True)):
+        if position == len(claim.variables):
+            taking.append("ASSUMED")
+        taking.append(names.variable(own.name))
+        if statements.membership(own, translation) != TRUE:
+            taking.append(member := f"member_of_{position}")
+            widened = own.domain.value != wider.domain.value
+            members[own.name] = f"({palindromic} _ {member})" if widened else member
+        if statements.limits(own, translation) != TRUE:
+            taking.append(f"limits_{position}")
+            formulas += taking[-1:] * (statements.limits(wider, translation) != TRUE)
+    assumed = ["assumed_"] * (translation.says(claim.assume).true != TRUE)
+    cut = taking.index("ASSUMED") if "ASSUMED" in taking else len(taking)
+    taking[cut : cut + 1] = assumed
+    given = [names.variable(variable.name) for variable in variables]
+    given += [members[variable.name] for variable in premises(statement, translation)[0]]
+    head, body = arguments(claim.family), " ".join([*given, *formulas, *assumed])
+    return _proof([f"exact (fun {' '.join([head, *taking])} => {general} {head} {body})."])
+
+
+def values_proof(theorem: Theorem) -> str:
+    """That F, G and K have values, which every certificate of the family shows."""
+    family = theorem.claim.family
+    state: State = obligations(family, Statement((), terms.TRUE, terms.TRUE), {}, {})[0]
+    case = Case(family, state, Branch({}, frozenset()), str)
+    trace = trace_of(state, None if state.goal == PLAIN else theorem.proof["defined"])
+    return _proof(
+        [f"intros {arguments(family)}.", *case.script(statements.has_values(family), trace)]
+    )
