@@ -1,0 +1,180 @@
+"""Runs Coq on a project, and says of each theorem whether Coq accepted it, with no stray axiom."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from kfexact.coq.project import Project, required
+from kfexact.errors import InputError
+from kfexact.progress import stage
+
+ACCEPTED, REFUSED, UNKNOWN = "accepted", "refused", "unknown"
+SECONDS = 1_800
+AXIOMS = frozenset({
+    "ClassicalDedekindReals.sig_forall_dec",
+    "ClassicalDedekindReals.sig_not_dec",
+    "FunctionalExtensionality.functional_extensionality_dep",
+    "Classical_Prop.classic",
+    "ClassicalEpsilon.constructive_indefinite_description",
+})  # fmt: skip
+"""Those of Coq's standard library that its real numbers and classical logic rest on."""
+_ADVICE = "--coq needs Coq 8.16, and coqc is not on the PATH: on Debian, run apt install coq"
+_EXCERPT = 400
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    reason: str = ""
+
+
+def require_coq() -> str:
+    """The path of Coq's compiler."""
+    if not (compiler := shutil.which("coqc")):
+        raise InputError(_ADVICE)
+    return os.path.abspath(compiler)
+
+
+class _Build:
+    """Compiles files in a folder, each after those that it requires, until the time is up."""
+
+    def __init__(self, folder: Path, files: Mapping[str, str], seconds: float, jobs: int) -> None:
+        self._folder, self._seconds, self._jobs = folder, seconds, jobs
+        self._compiler, self._deadline = require_coq(), time.monotonic() + seconds
+        self._needs = {path: required(text) for path, text in files.items()}
+        self.answers: dict[str, Answer] = {}
+
+    def add(self, path: str, text: str) -> None:
+        (self._folder / path).write_text(text, "utf-8")
+        self._needs[path] = required(text)
+
+    def output(self, path: str) -> str:
+        return (self._folder / f"{path}.out").read_text("utf-8", "replace")
+
+    def _in_order(self, paths: Sequence[str], found: dict[str, None]) -> dict[str, None]:
+        for path in paths:
+            if path not in self._needs:
+                self.answers[path] = Answer(REFUSED, f"the project has no file {path}")
+            if path not in found and path not in self.answers:
+                self._in_order(self._needs[path], found)
+                found[path] = None
+        return found
+
+    def _start(self, path: str) -> subprocess.Popen[bytes]:
+        command = [self._compiler, "-q", "-noglob", "-w", "none", "-Q", ".", "KF", path]
+        try:
+            with (self._folder / f"{path}.out").open("wb") as out:
+                return subprocess.Popen(
+                    command, cwd=self._folder, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+                )
+        except OSError as error:
+            raise InputError(f"cannot run Coq: {error.strerror}", self._compiler) from error
+
+    def _answer(self, path: str, status: int) -> Answer:
+        if status == 0:
+            return Answer(ACCEPTED)
+        message = " ".join(self.output(path).split())
+        if status < 0 or re.search("Out of memory|Stack overflow", message):
+            return Answer(UNKNOWN, f"Coq was stopped, or ran out of room, in {path}")
+        excerpt = message[:_EXCERPT] + "…" * (len(message) > _EXCERPT)
+        return Answer(REFUSED, f"Coq refused {path}: {excerpt}")
+
+    def run(self, name: str, paths: Sequence[str]) -> None:
+        waiting, running = self._in_order(paths, {}), dict[str, subprocess.Popen[bytes]]()
+        try:
+            with stage(name, len(waiting)) as progress:
+                while (waiting or running) and time.monotonic() < self._deadline:
+                    self._advance(waiting, running)
+                    progress.done = progress.total - len(waiting) - len(running)
+                    progress.item = ", ".join(running)
+                    time.sleep(0.01)
+        finally:
+            for process in running.values():
+                process.kill()
+                process.wait()
+        late = f"Coq did not finish within {self._seconds:g} s: raise --coq-seconds"
+        self.answers |= dict.fromkeys([*waiting, *running], Answer(UNKNOWN, late))
+
+    def _advance(
+        self, waiting: dict[str, None], running: dict[str, subprocess.Popen[bytes]]
+    ) -> None:
+        for path, process in list(running.items()):
+            if (status := process.poll()) is not None:
+                self.answers[path] = self._answer(path, status)
+                del running[path]
+        for path in list(waiting):
+            if len(running) >= self._jobs:
+                return
+            if all(need in self.answers for need in self._needs[path]):
+                del waiting[path]
+                answers = (self.answers[need] for need in self._needs[path])
+                if failed := next((one for one in answers if one.status != ACCEPTED), None):
+                    self.answers[path] = failed
+                else:
+                    running[path] = self._start(path)
+
+
+def _file_of(name: str) -> str:
+    return "/".join(name.split(".")[1:-1]) + ".v"
+
+
+def _check_text(theorems: Mapping[str, str]) -> str:
+    """A file that imports nothing, so that each name in Coq's answer says where it is from."""
+    full = (
+        m for text in (*theorems, *theorems.values()) for m in re.findall(r"KF(?:\.\w+)+", text)
+    )
+    lines = [f"Require {module}." for module in dict.fromkeys(m.rpartition(".")[0] for m in full)]
+    lets = (f"  let checked : {statement} := {name} in" for name, statement in theorems.items())
+    return "\n".join(
+        [*lines, "Definition checked :=", *lets, "  I.", "Print Assumptions checked.", ""]
+    )
+
+
+def _assumptions(output: str) -> Answer:
+    heading, _, listing = output.strip().partition("\n")
+    if heading not in ("Axioms:", "Closed under the global context"):
+        return Answer(REFUSED, f"Coq did not list the axioms: {output[:_EXCERPT]}")
+    # An entry starts at the margin. A check that was switched off is listed too, in other words.
+    entries = (line for line in listing.splitlines() if line[:1].strip())
+    stray = [entry for entry in entries if entry.partition(" :")[0] not in AXIOMS]
+    return Answer(REFUSED, f"it rests on {stray[0][:_EXCERPT]}") if stray else Answer(ACCEPTED)
+
+
+def _inspect(build: _Build, theorems: Mapping[str, str], path: str = "Check") -> dict[str, Answer]:
+    """Check the statements and the axioms, of all at once; if that fails, of each half."""
+    build.add(f"{path}.v", _check_text(theorems))
+    build.run("Coq lists the axioms", [f"{path}.v"])
+    answer, names = build.answers[f"{path}.v"], list(theorems)
+    answer = _assumptions(build.output(f"{path}.v")) if answer.status == ACCEPTED else answer
+    if answer.status != REFUSED or len(names) == 1:
+        return dict.fromkeys(names, answer)
+    halves = names[: len(names) // 2], names[len(names) // 2 :]
+    first, second = (
+        _inspect(build, {name: theorems[name] for name in half}, f"{path}_{k}")
+        for k, half in enumerate(halves)
+    )
+    return first | second
+
+
+def check(
+    project: Project, theorems: Mapping[str, str], seconds: float = SECONDS, jobs: int = 1
+) -> dict[str, Answer]:
+    """Coq's answer for each theorem, given by its full name, with the statement that it must have.
+
+    The project is built afresh in a temporary folder, so no earlier build can stand in for it.
+    """
+    with tempfile.TemporaryDirectory(prefix="kfexact-coq-") as name:
+        build = _Build(Path(name), project.files(), seconds, jobs)
+        project.write(Path(name))
+        build.run("Coq checks the proofs", [*map(_file_of, theorems)])
+        answers = {name: build.answers[_file_of(name)] for name in theorems}
+        built = {name: theorems[name] for name in theorems if answers[name].status == ACCEPTED}
+        return answers | (_inspect(build, built) if built else {})
