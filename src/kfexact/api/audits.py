@@ -18,7 +18,7 @@ from kfexact.coverage.bounds import Bounds
 from kfexact.engine.results import MODES
 from kfexact.engine.run import Options, Progress, run
 from kfexact.errors import InputError
-from kfexact.library.claims import load_claims, select
+from kfexact.library.claims import PaperLike, load_claims, select
 from kfexact.library.families import FamilyLike, load_family
 from kfexact.storage.reading import PathLike
 
@@ -48,14 +48,15 @@ def audit(
     *,
     only: str | Iterable[str] | None = None,
     family: FamilyLike | None = None,
+    paper: PaperLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Report:
-    """Give a verdict on each claim of these files, or of the paper.
+    """Give a verdict on each claim of these files, or of a paper: 2015, 2019 or a folder.
 
     >>> audit(only="prop4.2", mode="exact", depth=3)["prop4.2"].verdict
     'checked'
     """
-    settings, claims = read_options(options), load_claims(several(files), family)
+    settings, claims = read_options(options), load_claims(several(files), family, paper)
     return shown(run(select(claims, several(only)), settings, claims))
 
 
@@ -84,10 +85,12 @@ def explain(
     files: PathLike | Sequence[PathLike] | None = None,
     *,
     family: FamilyLike | None = None,
+    paper: PaperLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
     """Run one claim. Printed, the result shows its statement, place, evidence and proof."""
-    settings, claims = read_options(options), {c.id: c for c in load_claims(several(files), family)}
+    settings = read_options(options)
+    claims = {claim.id: claim for claim in load_claims(several(files), family, paper)}
     if id not in claims:
         raise InputError(f'no claim has the id "{id}"{suggest(id, claims)}', "explain")
     return shown(run([claims[id]], settings, list(claims.values())))[0]

@@ -81,6 +81,7 @@ def _run_each(start: Callable[..., Report], settings: dict[str, Any], script: bo
 
 @command(
     options.FILES,
+    options.PAPER,
     options.ONLY,
     options.OTHER_FAMILY,
     *_RUN,
@@ -114,7 +115,12 @@ def check(where: list[str] | None, script: bool, **settings: Any) -> int:
 
 
 @command(
-    option("only", "ID", "the claim's id"), options.FILES, options.OTHER_FAMILY, *_RUN, _SCRIPT
+    option("only", "ID", "the claim's id"),
+    options.FILES,
+    options.PAPER,
+    options.OTHER_FAMILY,
+    *_RUN,
+    _SCRIPT,
 )
 def explain(script: bool, **settings: Any) -> int:
     """Show one claim: its statement, place, evidence and proof."""

@@ -49,6 +49,7 @@ def flag(name: str, help: str) -> Option:
 
 
 FILES = option("files", "CLAIM_FILE", "without any: the paper", nargs="*", type=Path)
+PAPER = option("--paper", "NAME|DIR", "2015 (the default), 2019, or a folder with a paper.toml")
 ONLY = repeated("--only", "ID", "only this claim, or this group such as prop4")
 FAMILY_HELP = "a built-in family or a family file"
 FAMILY = option("--family", "NAME|FILE", FAMILY_HELP, default="kalman")

@@ -198,7 +198,7 @@ def _journal(
         "modes": options.modes,
     }
     stable = ["bounds", "modes"]
-    if not any(claim.place.startswith("proofs/") for claim in claims):
+    if not any(claim.paper and claim.paper.shipped for claim in claims):
         stable += ["claims", "families", *["points"] * bool(options.at)]
     return closing(Journal(options.resume, description, stable))
 
