@@ -35,6 +35,7 @@ class RunOptions(TypedDict, total=False):
     length: int | None
     symbolic_length: int | None
     max_n: int | None
+    lift_bounds: bool | None
     jobs: int | None
     resume: PathLike | None
     scheduler: str | None
@@ -143,4 +144,5 @@ def read_options(options: RunOptions) -> Options:
         None if folder is None else Path(folder),
         arguments.whole(seconds, "--proof-seconds", 0, 86_400),
         options.get("progress"),
+        lift_bounds=bool(options.get("lift_bounds")),
     )

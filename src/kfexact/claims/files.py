@@ -27,7 +27,7 @@ KINDS = ("statement", "gap", "step", "edge", "misprint")
 _CLAIM_KEYS = (
     "id", "title", "source", "forall", "where", "assume", "holds", "expect", "skip",
     "section", "note", "uses", "mends", "impact", "bounds", "symbolic", "proof", "coq",
-    "kind", "cause",
+    "kind", "cause", "bounds_reason",
 )  # fmt: skip
 _FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G", "K", "points")
 
@@ -127,6 +127,7 @@ def read_claim(
     if table.origin:
         table = replace(table, subject=f'claim "{identifier}"')
     table.allow(_CLAIM_KEYS)
+    table.text("bounds_reason", "")
     kind = _choice(table, "kind", "kind", KINDS, "")
     claim = Claim(
         id=identifier,

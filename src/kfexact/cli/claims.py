@@ -25,6 +25,7 @@ _RUN = (
     option("--length", "L", "the longest of all words and palindromes (default: 8)", type=int),
     option("--symbolic-length", "L", "the same for all parameters (default: 8 at most)", type=int),
     option("--max-n", "N", "the largest natural number (default: 2)", type=int),
+    flag("--lift-bounds", "ignore the claims' own ceilings on the bounds given (none given: all)"),
     options.JSON,
     repeated("--report", "FILE", "write FILE.html or FILE.md", type=Path),
     option("--jobs", "N", "how many processes (default: all cores for a big run)", type=int),

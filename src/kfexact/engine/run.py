@@ -15,7 +15,7 @@ from kfexact.claims.forms import having
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.claims.records import Trait
 from kfexact.claims.terms import Kind
-from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.bounds import Bounds, lifted
 from kfexact.coverage.plans import Plan
 from kfexact.coverage.points import require_admissible
 from kfexact.engine.executors import execute
@@ -54,6 +54,7 @@ class Options:
     certificates: Path | None = None
     proof_seconds: float = 0
     progress: Progress | None = None
+    lift_bounds: bool = False
 
 
 def points_for(family: Family, at: Sequence[str]) -> tuple[Point, ...]:
@@ -66,6 +67,8 @@ def points_for(family: Family, at: Sequence[str]) -> tuple[Point, ...]:
 
 def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ()) -> Report:
     """The claims `beside` these are not run, but may serve as their lemmas."""
+    if options.lift_bounds:
+        claims = [lifted(claim, options.limits) for claim in claims]
     points = {family: points_for(family, options.at) for family in {c.family for c in claims}}
     bounds = Bounds.chosen(options.limits, max(len(family.parameters) for family in points))
     gathered = {claim.id: Evidence(claim) for claim in claims}
@@ -197,6 +200,8 @@ def _journal(
         "bounds": asdict(bounds),
         "modes": options.modes,
     }
+    if options.lift_bounds:
+        description["bounds"] = [asdict(bounds), "lifted", sorted(options.limits)]
     stable = ["bounds", "modes"]
     if not any(claim.paper and claim.paper.shipped for claim in claims):
         stable += ["claims", "families", *["points"] * bool(options.at)]
