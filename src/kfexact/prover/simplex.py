@@ -7,6 +7,8 @@ from fractions import Fraction
 
 import z3
 
+from kfexact.coverage.solver import new_context
+
 Row = tuple[Mapping[int, Fraction], str, Fraction]
 """Coefficients by unknown, one of <, <= and =, and the right-hand side."""
 
@@ -56,7 +58,7 @@ def solve(rows: Iterable[Row], signed: list[bool], seconds: float) -> list[Fract
         f"(declare-const x{j} Real)" + ("" if signed[j] else f"(assert (>= x{j} 0))")
         for j in sorted({j for row, _, _ in system for j in row})
     )
-    context = z3.Context()
+    context = new_context()
     solver = z3.SimpleSolver(context)
     # z3 counts wall time. The limit on steps should end a search, whatever the machine's load.
     solver.set(timeout=int(seconds * 10_000) + 1, rlimit=_STEPS, ctrl_c=False)
