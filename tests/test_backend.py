@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 import z3
 from hypothesis import given
 from hypothesis import strategies as st
@@ -38,4 +39,19 @@ def test_a_product_with_huge_coefficients_is_factored():
     # FLINT's polynomials over the integers, unlike those over the rationals, overflow here.
     formula = "(x - 2**70*y + 3**50)**2 * (x - 5**40*y)**2 >= 0"
     [result] = kfexact.check(formula, "x, y in reals", mode="proof")
+    assert result.verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("assume", "holds"),
+    [
+        ("s > 0 and s*s == t and t <= 1 and x >= 1", "x/s >= 1"),
+        ("y <= s*x and t*x <= 1 and y + s*z <= 0 and 1 + t*z <= 0", "(x + z)*(s - y*t) <= 0"),
+    ],
+    ids=["a factor cancels", "the ends of two products cancel"],
+)
+def test_a_sign_that_needs_a_cancellation_is_proved(assume, holds):
+    [result] = kfexact.check(
+        holds, "s, t, x, y, z in reals", assume, mode="proof", proof_seconds=10
+    )
     assert result.verdict == "proved"

@@ -68,7 +68,13 @@ class _Clearing:
             if name.endswith(".recip"):
                 self._learn(name)
                 self._release()
+        for consequence in self._short_leaves().cancelled():
+            self._note(*consequence)
         self.leaves = self._leaves()
+
+    def _short_leaves(self) -> Leaves:
+        short = {name: known for name, known in self._plain.items() if len(known[0]) <= 2}
+        return Leaves(self._shop, short, self._given)
 
     def _leaves(self) -> Leaves:
         return Leaves(self._shop, dict(self._plain), self._given)
@@ -103,8 +109,7 @@ class _Clearing:
         position = self._ring.variables.index(z)
         if any(divisor.position == position for divisor in self._divisors):
             return
-        short = {name: known for name, known in self._plain.items() if len(known[0]) <= 2}
-        tries = [(Leaves(self._shop, short, self._given), QUICK)]
+        tries = [(self._short_leaves(), QUICK)]
         tries += product([self._leaves()], (QUICK, STEADY))
         for (self.leaves, effort), side in product(tries, "><"):
             if proof := self._show(y, RELATIONS[side], effort):

@@ -16,6 +16,7 @@ from kfexact.prover.ring import Clock, Polynomial, Ring, fraction, rational
 
 _MOST_FACTORS = 3
 _MOST_PRODUCTS = 300
+_MOST_PAIRED_TERMS = 9
 
 
 def _packed(exponents: Iterable[int]) -> int:
@@ -35,6 +36,13 @@ def _shape(fact: Fact) -> _Shape:
     polynomial = fact.polynomial
     degrees = _packed(polynomial.degrees()) if polynomial else 0
     return _Shape(fact, degrees, tuple(map(_packed, polynomial.monoms())))
+
+
+def _meets(one: _Shape, other: _Shape, monomials: set[int]) -> bool:
+    """Whether two short facts give one of the monomials. Their first and last terms may cancel."""
+    if len(one.monomials) * len(other.monomials) > _MOST_PAIRED_TERMS:
+        return False
+    return any(m + n in monomials for m in one.monomials for n in other.monomials)
 
 
 class Products:
@@ -80,7 +88,8 @@ class Products:
                 fitting = [shape for shape in shapes if (room - shape.degrees) & guards == guards]
                 for i, shape in enumerate(fitting):
                     head, tail = first + shape.monomials[0], last + shape.monomials[-1]
-                    if size > 1 and (head in monomials or tail in monomials):
+                    ends = size > 1 and (head in monomials or tail in monomials)
+                    if ends or (size == 2 and _meets(chosen[0], shape, monomials)):
                         yield (*chosen, shape)
                     if size < _MOST_FACTORS:
                         left = room - shape.degrees

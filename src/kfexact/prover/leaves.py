@@ -208,6 +208,21 @@ class Leaves:
                     return proof and proof.after(steps)
         return None
 
+    def cancelled(self) -> Iterator[tuple[Polynomial, Signs, Proof | None]]:
+        """What is left of a fact without its plainly positive factors, as s <= 1 is of s² <= 1."""
+        for fact in self._signed:
+            whole = self.ideal.normal(fact.polynomial)
+            if len(fact.names) > 1 or whole.total_degree() < 2:
+                continue
+            rest = whole
+            for factor, exponent in whole.factor()[1]:
+                if self._cone(True).represent(factor, ">", 0):
+                    rest /= factor**exponent
+            if rest != whole and not rest.is_constant():
+                multiplier = self._cone(True).represent(whole / rest, ">", 0)
+                proof = self.leaf(rest, [(self._ring.one * fact.sign, fact.names)], multiplier)
+                yield rest, RELATIONS[">" if fact.strict else ">="], proof
+
     def _with_multiplier(
         self, find: Finder, widely: bool, goal: Polynomial, sign: int, relation: str
     ) -> Proof | None:
