@@ -29,6 +29,10 @@ LIKE_THE_PAPER = {
         "r v w", "0 < r < 1 and 0 < w < v",
         "r, (1 - r^2)/r, {0}*r, ({0}*(1 - r^2) + 1)/r", "1/v", "1/w",
     ),
+    "ar1-root": (
+        "rho s a b", "0 < rho <= 1 and s > 0 and s*s == rho and 0 <= a < b",
+        "rho/s, 1/s, {0}*rho/s, ({0} + 1)/s", "a", "b",
+    ),
 }  # fmt: skip
 QUICK = ("noise", "numbers")
 
@@ -46,6 +50,22 @@ def family_text(parameters, assume, matrix, cheap, dear):
 def test_the_hypotheses_ship_with_certificates(family):
     statuses = kfexact.verify(only=GOALS, family=family)
     assert [one.status for one in statuses] == ["proved"] * 7
+
+
+@pytest.mark.parametrize("family", ["kalman", "ar1"])
+def test_the_majorisation_point_is_proved_to_lie_below_its_interval(family):
+    [status] = kfexact.verify(only="thm1.point-below", family=family)
+    assert status.status == "proved"
+
+
+@pytest.mark.slow
+def test_proposition_4_needs_neither_the_sign_of_k_nor_distinct_letters(write, tmp_path):
+    text = family_text(
+        "r a b", "0 < r <= 1 and 0 <= a <= b", "r, 1/r, {0}*r, ({0} + 1)/r", "a", "b"
+    )
+    path = write("mine.family.toml", text + 'K = "mat(r, 1/r, r - r**3, -r)"')
+    statuses = kfexact.prove(out=tmp_path, only=["prop4.4", "prop4.5", "prop4.6"], family=path)
+    assert [one.status for one in statuses] == ["proved"] * 3
 
 
 @pytest.mark.parametrize(
