@@ -33,7 +33,9 @@ _FAMILY_KEYS = ("format", "name", "description", "parameters", "assume", "F", "G
 
 
 def check_format(table: Table) -> None:
-    if table.data.get("format", FORMAT) != FORMAT:
+    if type(number := table.data.get("format", FORMAT)) is not int and number != FORMAT:
+        raise table.error("format", f"the format must be the number {FORMAT}, without quotes")
+    if number != FORMAT:
         raise table.error("format", f"this kfexact reads format {FORMAT} only: upgrade it")
 
 
