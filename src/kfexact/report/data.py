@@ -51,7 +51,6 @@ def _result_data(result: Result, family: int) -> dict[str, Any]:
         "coverage": {mode: asdict(found) for mode, found in result.coverage.items()},
     }
     optional = {
-        "points": [*map(point_text, result._points)],
         "empty_points": [] if result.witness else [*map(point_text, result._empty_points)],
         "publication": claim.publication,
         "error": result.error,
@@ -68,6 +67,10 @@ def _result_data(result: Result, family: int) -> dict[str, Any]:
         "outline": list(result.outline),
     }
     data |= {key: value for key, value in optional.items() if value}
+    if "exact" in result.coverage:
+        data["points"] = [*map(point_text, result._points)]
+    if result.mends_found is not None:
+        data["mends_found"] = [*map(asdict, result.mends_found)]
     if result.witness:
         data |= {
             "witness": dict(result.witness.values),
