@@ -1,12 +1,13 @@
 import os
-import shutil
 
+import browser
 import pytest
 from conftest import ROOT
 
 import kfexact
 from kfexact.storage.writing import write_atomically
 
+browse = browser.browse
 HOSTILE = "<script>document.title='x'</script> [red]*a* | $x$ {{ 7*7 }} \\u001b[2J"
 CLAIMS = f"""
 [[claim]]
@@ -79,36 +80,19 @@ def test_a_report_of_format_1_still_replays():
     assert [(one.id, one.stands) for one in found] == [("def.floor", True), ("prop18.3", True)]
 
 
-def test_the_page_works_offline_in_a_browser(report, tmp_path):
-    from playwright.sync_api import sync_playwright
-
-    browser_path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not browser_path and not os.environ.get("KFEXACT_REQUIRE_BROWSER"):
-        pytest.skip("no Chromium is installed")
-    report.write(page_path := tmp_path / "report.html")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path)
-        page, requests = browser.new_context(offline=True).new_page(), []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(page_path.as_uri())
-        assert requests == [page_path.as_uri()]
-        assert page.title() == "kfexact report"
-        assert page.locator("script, b").count() == 0
-        assert "{{ 7*7 }}" in page.inner_text("#claim-1 summary")
-        assert page.locator("#summary .badge").all_inner_texts() == ["proved", "refuted"]
-        top, bottom = (page.locator("mtable mtr").nth(k).bounding_box() for k in (0, 1))
-        assert bottom["y"] >= top["y"] + top["height"] - 1
-        states = dict(
-            text.split(": ") for text in page.locator("svg.tree title").all_text_contents()
-        )
-        assert states == {
-            n.word: "fails" if "11" in n.word[1:-1] else "holds" for n in kfexact.tree(4)
-        }
-        assert page.locator("#dependencies .cell").count() == 2
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        browser.close()
+def test_the_page_works_offline_in_a_browser(report, tmp_path, browse):
+    report.write(tmp_path / "report.html")
+    page = browse(tmp_path / "report.html")
+    assert page.title() == "kfexact report"
+    assert page.locator("script, b").count() == 0
+    assert "{{ 7*7 }}" in page.inner_text("#claim-1 summary")
+    assert page.locator("#summary .badge").all_inner_texts() == ["proved", "refuted"]
+    top, bottom = (page.locator("mtable mtr").nth(k).bounding_box() for k in (0, 1))
+    assert bottom["y"] >= top["y"] + top["height"] - 1
+    states = dict(text.split(": ") for text in page.locator("svg.tree title").all_text_contents())
+    assert states == {n.word: "fails" if "11" in n.word[1:-1] else "holds" for n in kfexact.tree(4)}
+    assert page.locator("#dependencies .cell").count() == 2
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 @pytest.mark.parametrize("line", ["", 'publication = "A. Markov (1879)"'])

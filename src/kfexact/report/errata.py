@@ -1,62 +1,110 @@
-"""The errata of a report, each beside its mend, as a Markdown page."""
+"""The errata of a report as a note to the authors: the causes that matter, and then the rest."""
 
 from __future__ import annotations
 
-from kfexact.engine.results import Report, Result
-from kfexact.report import items
+import re
+from collections.abc import Iterable
+
+from kfexact.engine.results import PASSES, Report, Result
+from kfexact.report import answer, faults, items
+from kfexact.report.faults import Fault
 from kfexact.report.items import Item
-from kfexact.report.markdown import escaped, items_markdown
+from kfexact.report.markdown import escaped, items_markdown, table_markdown
+from kfexact.report.reach import plural
 
-_ON_THE_PAPER = """The transcription and the judgements of impact are model-labelled, and the
-paper's authors have not reviewed them. `kfexact audit --errata FILE` writes this page.
-
-"""
-
-
-def _preface(errata: list[Result]) -> str:
-    named = dict.fromkeys(result._claim.publication for result in errata)
-    where = (
-        f" as printed in {'; and in '.join(map(escaped, named))}" if named and all(named) else ""
-    )
-    return (
-        f"# Errata\n\nStatements and proof steps that are false or undefined{where}.\n\n"
-        + _ON_THE_PAPER * any(result._claim.paper for result in errata)
-        + "Each witness is the smallest found; `kfexact explain ID --script` prints a program that "
-        "confirms it.\n"
-    )
+_FORMULA = ("for all", "assume", "holds", "where")
+_FINDING = ("witness", "no value", "cause", "left", "right")
+_HOW_TO_READ = (
+    "Every statement below is a paraphrase, not a quotation. Each witness is the smallest found, "
+    "in exact arithmetic. `kfexact explain ID{paper}` shows an entry in full, and with `--script` "
+    "it prints a program that confirms the witness. `kfexact audit{paper} --errata FILE` writes "
+    "this note."
+)
 
 
 def errata_markdown(report: Report) -> str:
-    errata = [result for result in report if result.erratum]
-    rows = (map(escaped, (r.id, "; ".join(r._claim.sources), r.title, r.verdict)) for r in errata)
-    table = ["| Id | Place | What is printed | Verdict |", "|---|---|---|---|"]
-    table += ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join(
-        [_preface(errata), *table, "", *(_erratum(result, report) for result in errata)]
+    grave, slight = faults.faults(report)
+    parts = ["# Errata", *_preface(report, grave, slight)]
+    for number, fault in enumerate(grave, 1):
+        parts += _section(number, fault, report)
+    if slight:
+        rest = [entry for fault in slight for entry in fault.entries]
+        parts += ["## Lesser errata" if grave else "## The errata", _table(rest, report)]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _preface(report: Report, grave: list[Fault], slight: list[Fault]) -> list[str]:
+    found, paper = faults.entries(report), faults.paper_of(report)
+    named = dict.fromkeys(result._claim.publication for result in found)
+    where = f" as printed in {'; and in '.join(map(escaped, named))}" * (all(named) and bool(named))
+    opening = f"Statements and proof steps that are false, undefined or unproved{where}."
+    count = (
+        f"There are {plural(len(found), 'entry', 'entries')} with "
+        f"{plural(len(grave) + len(slight), 'cause')}: {faults.kinds_text(found)}."
     )
+    order = " The causes that matter come first." * bool(grave and slight)
+    theorems = [a for a in paper.assertions if a.rank == "theorem"] if paper else []
+    rows = [answer.row(a, report) for a in theorems] if answer.answer(report) else []
+    how = _HOW_TO_READ.format(paper=faults.paper_option(report).replace("`", "'"))
+    return [
+        f"{opening} {count}{order}" if found[1:] else opening,
+        *(f"**{escaped(r.name)}: {r.standing}.** {escaped(r.text)}" for r in rows),
+        f"{escaped(paper.provenance) if paper else ''} {how}".strip(),
+        _legend(found, report),
+        escaped(paper.uncovered) if paper else "",
+    ]
 
 
-def _erratum(result: Result, report: Report) -> str:
-    printed = [
-        item
-        for item in items.statement_items(result._claim)
-        if item.label not in ("impact", "uses")
+def _legend(found: list[Result], report: Report) -> str:
+    met = {mend.verdict for result in found for mend in faults.mends_of(result, report)}
+    return "\n".join(f"- **{v}:** {items.MEANINGS[v]}." for v in PASSES if v in met)
+
+
+def _section(number: int, fault: Fault, report: Report) -> list[str]:
+    first, *others = fault.entries
+    claim = first._claim
+    label = ", ".join(filter(None, [first.id, faults.KIND_NOUNS.get(claim.kind)]))
+    paraphrase = f"**Paraphrase** ({escaped(label)}). {escaped(first.title) or 'Untitled'}."
+    formula = [item for item in items.statement_items(claim) if _is_formula(item)]
+    finding = [item for item in items.evidence_items(first) if item.label in _FINDING]
+    mends = [_mend(mend) for mend in faults.mends_of(first, report)]
+    return [
+        f"## {number}. {escaped(faults.place(first))}",
+        escaped(fault.cause.says) if fault.cause.says != first.title else "",
+        paraphrase,
+        items_markdown([*formula, *finding]),
+        escaped(f"{first.reason} {claim.note}"),
+        _labelled("What holds.", " ".join([*mends, answer.closing(fault, report)])),
+        _labelled("Does it affect the theorem?", claim.impact),
+        *(["With the same cause:", _table(others, report)] if others else []),
     ]
-    parts = [
-        f"## {escaped(result.id)}",
-        f"**As printed.** {escaped(result.title)}.",
-        items_markdown(printed),
-    ]
-    parts += [f"**It is {result.verdict}.**", items_markdown(items.evidence_items(result))]
-    for mend in report:
-        if mend._claim.mends == result.id:
-            stated = [
-                i
-                for i in items.statement_items(mend._claim)
-                if i.label not in ("mends", "source", "uses")
-            ]
-            parts.append(f"**The mend, {escaped(mend.id)}.** {escaped(mend.title)}.")
-            parts.append(items_markdown([*stated, Item("verdict", mend.verdict)]))
-    if result._claim.impact:
-        parts.append(f"**Is the theorem affected?** {escaped(result._claim.impact)}")
-    return "\n\n".join(parts) + "\n"
+
+
+def _is_formula(item: Item) -> bool:
+    """Not so for an abbreviation that is typeset as the very thing that it stands for."""
+    sides = re.sub(r"\\mathtt\{(\d+)\}", r"\1", "".join(item.lines)).split(" = ")
+    return item.label in _FORMULA and (item.label != "where" or len(set(sides)) > 1)
+
+
+def _labelled(label: str, text: str) -> str:
+    return f"**{label}** {escaped(text)}" if text.strip() else ""
+
+
+def _mend(mend: Result) -> str:
+    return f"{mend.verdict.capitalize()}: {mend.title or mend.id}."
+
+
+def _table(results: Iterable[Result], report: Report) -> str:
+    def cells(result: Result) -> list[str]:
+        mends = faults.mends_of(result, report)
+        return [
+            faults.place(result),
+            faults.KIND_NOUNS.get(result._claim.kind, ""),
+            result.title,
+            items.witness_text(result) if result.witness else result.reason,
+            " ".join(map(_mend, mends)),
+            result.id,
+        ]
+
+    headings = ("Place", "Kind", "Paraphrase", "Where it fails", "What holds", "Id")
+    return table_markdown(headings, map(cells, results))

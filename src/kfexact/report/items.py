@@ -15,6 +15,7 @@ from kfexact.engine.results import Coverage, Report, Result
 from kfexact.engine.witnesses import Witness
 from kfexact.errors import dispensable
 from kfexact.notation import latex
+from kfexact.report.reach import bounds_text, plural
 
 _LONGEST_RESIDUAL = 600
 MEANINGS = {
@@ -84,7 +85,7 @@ def shortfalls(result: Result) -> list[str]:
 
 
 def _cases(count: int) -> str:
-    return f"{count:,} case{'s' * (count != 1)}"
+    return plural(count, "case")
 
 
 def _witness_values(result: Result) -> dict[str, str]:
@@ -108,15 +109,6 @@ def sections(report: Report) -> dict[str, list[Result]]:
     for result in report:
         grouped.setdefault(printable(result._claim.section), []).append(result)
     return grouped
-
-
-def bounds_text(report: Report) -> str:
-    bounds = report._bounds
-    symbolic = f"; symbolic depth {bounds.symbolic_depth}, length {bounds.symbolic_length}"
-    return (
-        f"modes {', '.join(report._modes)}; depth {bounds.depth}, length {bounds.length}, "
-        f"n ≤ {bounds.max_n}{symbolic if 'symbolic' in report._modes else ''}"
-    )
 
 
 def heading(report: Report) -> str:
@@ -152,9 +144,14 @@ def statement_items(claim: Claim) -> Iterator[Item]:
             body = replace(named, label=None)
             line = " = ".join(dict.fromkeys(map(latex.latex, (named, body))))
             yield Item("where", shorten(f"{show(named)} = {show(body)}"), (line,))
-    for label, text in (("note", claim.note), ("mends", claim.mends), ("impact", claim.impact)):
-        if text:
-            yield Item(label, printable(text))
+    shared = f", with the same cause as {claim.cause}" * (claim.cause not in ("", claim.id))
+    prose = {
+        "note": claim.note,
+        "mends": claim.mends,
+        "kind": claim.kind and claim.kind + shared,
+        "impact": claim.impact,
+    }
+    yield from (Item(label, printable(text)) for label, text in prose.items() if text)
     if claim.uses:
         yield Item("uses", printable(", ".join(claim.uses)))
 
@@ -187,9 +184,19 @@ def witness_items(result: Result, witness: Witness) -> Iterator[Item]:
             yield Item(label, text or '""', (value.latex(),))
 
 
+def mend_items(result: Result) -> Iterator[Item]:
+    if result.mends_found == ():
+        yield Item("mend", "none was found")
+    for mend in result.mends_found or ():
+        parts = {"for all": mend.forall, "assume": mend.assume, "holds": mend.holds}
+        stated = "; ".join(f"{label} {text}" for label, text in parts.items() if text)
+        yield Item("mend", printable(shorten(f"{mend.change} ({mend.verdict}): {stated}")))
+
+
 def evidence_items(result: Result) -> Iterator[Item]:
     if result.witness:
         yield from witness_items(result, result.witness)
+        yield from mend_items(result)
         return
     if result.reason and all(result.reason != found.text for found in result.coverage.values()):
         yield Item("reason", printable(result.reason))

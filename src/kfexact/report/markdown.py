@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from kfexact.claims.text import printable
 from kfexact.engine.results import Report, Result
 from kfexact.progress import stage
 from kfexact.report import items
+from kfexact.report.answer import Answer, answer
 from kfexact.report.items import Item
+from kfexact.report.reach import bounds_text
 from kfexact.report.script import script_for
 from kfexact.version import __version__
 
@@ -50,17 +52,41 @@ def result_markdown(result: Result, script: bool = False) -> str:
     return f"### {heading}\n\n{body}\n"
 
 
+def table_markdown(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = ("| " + " | ".join(map(escaped, row)) + " |" for row in (headings, *rows))
+    return "\n".join([next(lines), "|---" * len(headings) + "|", *lines])
+
+
+def answer_markdown(found: Answer) -> str:
+    blocks = [f"{escaped(found.title)}. {escaped(found.family)}"]
+    for part in found.parts:
+        rows = ((row.name, row.standing, row.text) for row in part.rows)
+        if part.heading:
+            blocks.append(f"**{escaped(part.heading)}**")
+            blocks += [table_markdown(("What", "Standing", "Detail"), rows)] * bool(part.rows)
+        else:
+            blocks += [f"**{escaped(name)}: {how}.** {escaped(text)}" for name, how, text in rows]
+        blocks.append(escaped(part.remark))
+    return "\n\n".join(filter(None, [*blocks, escaped(found.uncovered)])) + "\n"
+
+
+def _verdicts_markdown(report: Report) -> str:
+    rows = ((r.id, items.standing(r), items.covered(r)) for r in report)
+    return table_markdown(("Claim", "Verdict", "Covered"), rows) + "\n"
+
+
 def overview_markdown(report: Report) -> str:
-    if len(report) == 1:
-        return result_markdown(report[0])
-    rows = (map(escaped, (r.id, items.standing(r), items.covered(r))) for r in report)
-    lines = ["| " + " | ".join(row) + " |" for row in rows]
-    return "\n".join(["| Claim | Verdict | Covered |", "|---|---|---|", *lines]) + "\n"
+    if found := answer(report):
+        return answer_markdown(found)
+    return result_markdown(report[0]) if len(report) == 1 else _verdicts_markdown(report)
 
 
 @stage("writing Markdown")
 def report_markdown(report: Report) -> str:
-    parts = [f"# kfexact report\n\nkfexact {__version__}; {items.bounds_text(report)}.\n"]
+    parts = ["# kfexact report\n"]
+    if found := answer(report):
+        parts += [answer_markdown(found), "## The run\n"]
+    parts.append(f"kfexact {__version__}; {bounds_text(report)}.\n")
     parts += [
         f"- **{n} {verdict}:** {items.MEANINGS[verdict]}." for verdict, n in report.counts.items()
     ]
@@ -69,7 +95,7 @@ def report_markdown(report: Report) -> str:
             f"\n## Family {escaped(family.name)}\n\n{items_markdown(items.family_items(family))}"
         )
     if len(report) > 1:
-        parts.append(f"\n## Verdicts\n\n{overview_markdown(report)}")
+        parts.append(f"\n## Verdicts\n\n{_verdicts_markdown(report)}")
     for section, results in items.sections(report).items():
         parts.append(f"\n## {escaped(section) or 'Claims'}\n")
         parts += [result_markdown(result, script=True) for result in results]

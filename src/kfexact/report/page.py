@@ -1,7 +1,9 @@
-"""One HTML file that needs no network, no script and no font: browsers typeset its MathML."""
+"""One HTML file that needs no network and no font: browsers typeset its MathML."""
 
 from __future__ import annotations
 
+from base64 import b64encode
+from hashlib import sha256
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -11,9 +13,12 @@ from markupsafe import Markup
 from kfexact.engine.results import Report
 from kfexact.errors import dispensable
 from kfexact.progress import stage
-from kfexact.report import drawings, items
+from kfexact.report import drawings, faults, items, reach
+from kfexact.report.answer import answer
 from kfexact.report.script import script_for
 from kfexact.version import __version__
+
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 def _mathml(latex: str) -> Markup:
@@ -27,7 +32,7 @@ def _mathml(latex: str) -> Markup:
 @stage("writing the page")
 def report_page(report: Report) -> str:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -35,6 +40,17 @@ def report_page(report: Report) -> str:
     )
     environment.filters |= {"mathml": _mathml, "script": script_for}
     anchors = {result.id: f"claim-{number}" for number, result in enumerate(report, 1)}
+    # The page's policy lets this code run, by its hash, and no other.
+    code = " ".join((_TEMPLATES / "filter.js").read_text(encoding="utf-8").split())
     return environment.get_template("report.html").render(
-        report=report, items=items, drawings=drawings, anchors=anchors, version=__version__
+        report=report,
+        answer=answer(report),
+        items=items,
+        reach=reach,
+        drawings=drawings,
+        faults=faults,
+        anchors=anchors,
+        version=__version__,
+        filter_code=code,
+        filter_hash=b64encode(sha256(code.encode()).digest()).decode(),
     )

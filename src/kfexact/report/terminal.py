@@ -1,4 +1,4 @@
-"""The table that ends a run. A long one is grouped by section, to fit a screen or two."""
+"""What ends a run: the answer on a paper, or a table, which is grouped if it is long."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from kfexact.claims.files import point_text
 from kfexact.claims.text import number_text, printable
-from kfexact.coverage.plans import Plan
-from kfexact.engine.results import VERDICTS, Report, Result
-from kfexact.report import items
+from kfexact.engine.results import VERDICTS, Report
+from kfexact.report import items, reach
+from kfexact.report.answer import Answer, answer
+from kfexact.report.faults import paper_option
 from kfexact.report.plain import result_text
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ STYLES = {
 _MOST_ROWS = 30
 _MOST_DETAILED_FAILURES = 6
 _LONGEST_LIST = 190
+_MOST_NAMED = 4
 
 
 def console() -> Console:
@@ -43,7 +46,7 @@ def table(*headings: str) -> Table:
     return made
 
 
-def _print(out: Console, rows: Table) -> None:
+def _print(out: Console, rows: RenderableType) -> None:
     """Without the spaces that pad each line, which would litter a saved log."""
     with out.capture() as captured:
         out.print(rows)
@@ -55,16 +58,15 @@ def verdict_text(verdict: str, text: str = "") -> Text:
 
 
 def print_report(report: Report, detail: bool) -> None:
-    out = console()
-    out.print(items.heading(report), end="\n\n")
-    if detail or len(report) <= _MOST_ROWS:
-        _print_rows(out, report)
+    out, found = console(), answer(report)
+    if found:
+        _print_answer(out, found)
+    if detail or not found:
+        out.print("\n" * bool(found) + items.heading(report), end="\n\n")
+        _print_claims(out, report, detail)
     else:
-        _print_grouped(out, report)
-    failures = [result for result in report if result.witness and (detail or result.unexpected)]
-    if detail or len(failures) <= _MOST_DETAILED_FAILURES or len(report) <= _MOST_ROWS:
-        for result in failures:
-            out.print("\n" + result_text(result), soft_wrap=True)
+        _print_shallow(out, report)
+        _say(out, f"For each claim, add --detail, or run: kfexact explain ID{paper_option(report)}")
     counts = ", ".join(f"{count} {verdict}" for verdict, count in report.counts.items())
     against = sum(result.unexpected for result in report)
     endings = {
@@ -76,7 +78,62 @@ def print_report(report: Report, detail: bool) -> None:
     ending = (
         "Nothing was run." if set(report.counts) == {"skipped"} else endings[report.exit_status]
     )
-    out.print(f"\n{len(report)} claim{'s' * (len(report) > 1)}: {counts}. {ending}", style="bold")
+    gap = "\n" * (detail or not found)
+    _say(out, f"{gap}{reach.plural(len(report), 'claim')}: {counts}. {ending}", "bold")
+
+
+def _print_answer(out: Console, found: Answer) -> None:
+    _say(out, found.title, "bold")
+    _say(out, found.family)
+    for part in found.parts:
+        out.print()
+        if not part.heading:
+            for row in part.rows:
+                name, standing = (
+                    Text(f"{row.name}: ", "bold"),
+                    verdict_text(row.verdict, row.standing),
+                )
+                _print(out, Text.assemble(name, standing, f". {row.text}"))
+            continue
+        rows = table("", "", "")
+        for row in part.rows:
+            rows.add_row(f"  {row.name}", verdict_text(row.verdict, row.standing), row.text)
+        _say(out, part.heading, "bold")
+        if part.rows:
+            _print(out, rows)
+        if part.remark:
+            _print(out, Padding.indent(Text(part.remark), 2))
+    out.print()
+    if found.uncovered:
+        _say(out, found.uncovered)
+
+
+def _say(out: Console, text: str, style: str = "") -> None:
+    _print(out, Text(text, style))
+
+
+def _print_shallow(out: Console, report: Report) -> None:
+    groups = [
+        (reach.plural(len(ids), "claim") if ids[_MOST_NAMED:] else ", ".join(ids))
+        + (f", as {reason}" if reason else ", by their own bounds")
+        for reason, ids in reach.shallow(report).items()
+    ]
+    if groups:
+        depth = min(reach.USUAL_DEPTH, report._bounds.depth)
+        _say(out, f"Short of depth {depth}, without --lift-bounds: {'; '.join(groups)}.")
+
+
+def _print_claims(out: Console, report: Report, detail: bool) -> None:
+    if detail or len(report) <= _MOST_ROWS:
+        _print_rows(out, report)
+    else:
+        _print_grouped(out, report)
+    failures = [r for r in report if r.witness and (detail or r.unexpected)]
+    if not detail and len(failures) > _MOST_DETAILED_FAILURES and len(report) > _MOST_ROWS:
+        failures = []
+    for result in report:
+        if result in failures or result.mends_found is not None:
+            out.print("\n" + result_text(result), soft_wrap=True)
 
 
 def _print_rows(out: Console, report: Report) -> None:
@@ -147,29 +204,13 @@ def _print_legend(out: Console, report: Report) -> None:
     rows = table("", "")
     for verdict, text in legend.items():
         if results := [result for result in report if result.verdict == verdict]:
-            reach = _reach(results, report, verdict) if verdict != "proved" else []
-            rows.add_row(verdict_text(verdict, f"  {verdict}"), "; ".join([text, *reach]))
+            mode = {"checked": "exact", "symbolic": "symbolic"}.get(verdict)
+            found = reach.reached(results, report._bounds, mode) if mode else []
+            rows.add_row(verdict_text(verdict, f"  {verdict}"), "; ".join([text, *found]))
     out.print("\nCovered", style="bold")
     _print(out, rows)
+    _print_shallow(out, report)
     out.print("  For each claim's exact coverage, add --detail, or run: kfexact explain ID")
-
-
-def _reach(results: Sequence[Result], report: Report, verdict: str) -> list[str]:
-    """The least and the greatest of each bound, since a claim may have its own."""
-    mode = "exact" if verdict == "checked" else "symbolic"
-    plans = (Plan.of(result._claim, report._bounds, mode) for result in results)
-    extents = [extent for plan in plans for extent in (plan.lead, *plan.inner) if extent]
-    sets = [extent.words for extent in extents if extent.words]
-    bounds = {
-        "the tree to depth": [s.depth for s in sets if s.domain != "words"],
-        "words to length": [s.length for s in sets if s.domain in ("words", "palindromes")],
-        "n to": [extent.max_n for extent in extents if extent.domain == "naturals"],
-    }
-    return [
-        f"{name} {min(found)}" + f"–{max(found)} by claim" * (max(found) > min(found))
-        for name, found in bounds.items()
-        if found
-    ]
 
 
 def print_sweep(sweep: Grid) -> None:
