@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 from kfexact.algebra import numbers
-from kfexact.algebra.numbers import INFINITY, ONE, RELATIONS, ZERO, Number
+from kfexact.algebra.numbers import INFINITY, ONE, RELATIONS, ZERO, Extended, Number
 from kfexact.algebra.surds import square_root
 from kfexact.errors import Undefined
 
@@ -94,6 +94,9 @@ class Matrix(Array):
     def fixed_point(self) -> Number:
         """The one x ≥ 0 that the map leaves in place, or INFINITY if there is none."""
         e, f, g, h = self.entries
+        if not any(isinstance(x, Extended) for x in self) and f > 0 and g > 0 and h >= 0:
+            # The two roots differ in sign, and the pole is not positive.
+            return numbers.divide(square_root((h - e) * (h - e) + 4 * f * g) + (e - h), g + g)
         if not numbers.is_zero(g):
             discriminant = (h - e) * (h - e) + 4 * f * g
             if numbers.has_sign(discriminant, RELATIONS["<"]):

@@ -6,7 +6,7 @@ border is crossed as two Python ints, since the libraries misread each other's r
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -31,8 +31,11 @@ ANY_SIGN: Signs = frozenset({-1, 0, 1})
 ZERO, ONE = mpq(0), mpq(1)
 
 
-class Extended(ABC):
-    """A number beyond the rationals. Of two kinds, the one of higher `rank` absorbs the other."""
+class Extended:
+    """A number beyond the rationals. Of two kinds, the one of higher `rank` absorbs the other.
+
+    It is no ABC, as that would slow each of the many tests for it.
+    """
 
     rank: int
 
@@ -136,6 +139,8 @@ def has_sign(value: Number, signs: Signs) -> bool:
 
 
 def sign(value: Number) -> int:
+    if not isinstance(value, Extended):
+        return int(value > 0) - int(value < 0)
     return 1 if has_sign(value, RELATIONS[">"]) else 0 if is_zero(value) else -1
 
 

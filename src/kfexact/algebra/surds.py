@@ -24,30 +24,31 @@ class Surd(Extended):
 
     rank = 2
 
-    def __init__(self, a: Number, b: Number, d: Number) -> None:
+    def __init__(
+        self, a: Number, b: Number, d: Number, key: tuple[bool, Any] | None = None
+    ) -> None:
         self.a, self.b, self.d = a, b, d
-
-    def _key(self) -> tuple[bool, Any]:
-        symbolic = isinstance(self.d, Extended)
-        return symbolic, str(self.d) if symbolic else self.d
+        self._key = key or ((True, str(d)) if isinstance(d, Extended) else (False, d))
 
     def _yields_to(self, other: object) -> bool:
-        return other._key() > self._key() if isinstance(other, Surd) else super()._yields_to(other)
-
-    def _parts(self, other: Number) -> tuple[Number, Number]:
-        same = isinstance(other, Surd) and other._key() == self._key()
-        return (other.a, other.b) if same else (other, ZERO)
+        return other._key > self._key if isinstance(other, Surd) else super()._yields_to(other)
 
     def _with(self, a: Number, b: Number) -> Number:
-        return a if not isinstance(b, Extended) and b == 0 else Surd(a, b, self.d)
+        return a if not isinstance(b, Extended) and b == 0 else Surd(a, b, self.d, self._key)
 
     def plus(self, other: Number) -> Number:
-        a, b = self._parts(other)
-        return self._with(self.a + a, self.b + b)
+        if isinstance(other, Surd) and other._key == self._key:
+            return self._with(self.a + other.a, self.b + other.b)
+        return Surd(self.a + other, self.b, self.d, self._key)
 
     def times(self, other: Number) -> Number:
-        a, b = self._parts(other)
-        return self._with(self.a * a + self.b * b * self.d, self.a * b + self.b * a)
+        if isinstance(other, Surd) and other._key == self._key:
+            a, b = other.a, other.b
+            return self._with(self.a * a + self.b * b * self.d, self.a * b + self.b * a)
+        return self._with(self.a * other, self.b * other)
+
+    def __neg__(self) -> Number:
+        return Surd(-self.a, -self.b, self.d, self._key)
 
     def _norm(self) -> Number:
         if isinstance(self.d, Extended):  # each level of roots squares the polynomials again
@@ -61,6 +62,12 @@ class Surd(Extended):
         return self._with(numbers.divide(self.a, norm), numbers.divide(-self.b, norm))
 
     def has_sign(self, signs: Signs) -> bool:
+        a, b = self.a, self.b
+        if not (self._key[0] or isinstance(a, Extended) or isinstance(b, Extended)):
+            # The larger square decides. It is found on integers, so nothing is reduced.
+            p, q = a.numerator * b.denominator, b.numerator * a.denominator
+            larger = p * abs(p) + q * abs(q) * self.d
+            return (larger > 0) - (larger < 0) in signs
         root = numbers.sign(self.b)
         if root == 0:
             return numbers.has_sign(self.a, signs)
