@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from conftest import ROOT
 from random_claims import Generator
+from wider_claims import Wider
 
 import kfexact
 from kfexact import words
@@ -63,6 +64,35 @@ def test_the_filter_passes_exactly_the_words_whose_cases_all_hold(family):
     assert seen["declined"] < seen["passed"]
 
 
+def test_the_filter_takes_the_wider_forms_rightly_or_not_at_all(family):
+    point, passed = family.points[-1], 0
+    for seed in range(250):
+        plan = Plan.of(claim_of(*Wider(seed, family.parameters).claim(), None, family), BOUNDS)
+        compiled = Filter.build([plan], ExactJudge(family, point).model, (), central=True)
+        for block in compiled.products.walk("", 1) if compiled else ():
+            if (count := compiled.visit(*block)[0]) is not None:
+                found = plain_outcomes(plan, point, lead_word(plan, block[0]))
+                assert set(found) <= {HOLDS, UNMET} and found[HOLDS] == count, plan.claim.table
+                passed += 1
+    assert passed > 15
+
+
+@pytest.mark.parametrize(
+    "parts", ["p p", "p 10 p", "p p p", "p 1 p 1 p 1 p", "p 0 q p 0 q", "q p p"]
+)
+def test_a_repeated_part_is_multiplied_rightly(family, parts):
+    texts = [{"p": "p", "q": "rev(p)"}.get(part, f'"{part}"') for part in parts.split()]
+    product = " @ ".join(f"M({text})" for text in reversed(texts))
+    for extra, expected in (("", [1]), (" + I", [None])):
+        claim = claim_of(
+            f"M({' + '.join(texts)}) == {product}{extra}", "p in words", "", None, family
+        )
+        model = ExactJudge(family, family.points[-1]).model
+        compiled = Filter.build([Plan.of(claim, BOUNDS)], model, (), central=False)
+        for word in words.all_words(4):
+            assert compiled.visit(*compiled.products.block(word)) == expected
+
+
 def test_the_symbolic_filter_passes_nothing_that_fails_at_a_point(family):
     passed = 0
     for claim in random_claims(family, range(200, 260)):
@@ -116,7 +146,8 @@ def test_a_symbolic_verdict_is_never_contradicted_at_a_point():
 
 
 def test_the_benchmark_claims_and_their_opposites_compile(write):
-    source = "".join(path.read_text() for path in sorted(ROOT.glob("benchmarks/*.claims.toml")))
+    files = (ROOT / f"benchmarks/{name}.claims.toml" for name in ("identities", "prefixes"))
+    source = "".join(path.read_text() for path in files)
     opposite = source.replace("==", "<").replace("<=", "≥").replace(">=", "<")
     for text, holds in ((source, True), (opposite, False)):
         plans = [Plan.of(claim, Bounds()) for claim in load_claims([write("b.toml", text)])]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -93,14 +94,16 @@ class _Builder:
             placed = list(self._descend(plan, extents, start, self._graph.root))
         except (Unsupported, Undefined, Undecided, RecursionError):
             return False
+        known: Counter[Loop] = Counter()
         for loop, action, node in placed:
-            code = (
-                f"count{number} += int({{0}})"
-                if action == "count"
-                else f"if not {{0}}: doubt{number} = 1"
-            )
-            if action == "count" or node is not self._graph.true:
-                loop.statements.append(Statement(code, (node,)))
+            if action == "count" and node.constant:
+                known[loop] += node.value
+            elif action == "count":
+                loop.statements.append(Statement(f"count{number} += int({{0}})", (node,)))
+            elif node is not self._graph.true:
+                loop.statements.append(Statement(f"if not {{0}}: doubt{number} = 1", (node,)))
+        for loop, cases in known.items():
+            loop.statements.append(Statement(f"count{number} += {cases:d}", ()))
         return True
 
     def _descend(

@@ -12,7 +12,7 @@ from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.compiler.graph import DIFFERENCE, Graph, Node, Unsupported
 from kfexact.compiler.products import Piece, Word, WordProducts, joined
 from kfexact.compiler.scalars import Arithmetic, Array, Linear, Prefixes, Ratio, Scalar, Symbol
-from kfexact.compiler.scans import scan
+from kfexact.compiler.scans import Scans
 from kfexact.evaluation.products import FastModel
 
 MOST_UNROLLED = 200
@@ -27,6 +27,7 @@ class Backend:
         self.model, self.graph = model, Graph()
         self.arithmetic = Arithmetic(self.graph, self._sign)
         self.words = WordProducts(self.arithmetic, model)
+        self.scans = Scans(self.graph, self.words.letters)
         self._certain = self.graph.constant(self._is_certain)
 
     def _is_certain(self, value: Any, signs: Signs) -> bool:
@@ -180,18 +181,13 @@ class Lowering:
             case "tr":
                 return (do.add(x[0], x[3]),)
             case "det":
-                return (self._det(x),)
+                return (do.det(x),)
             case "inv":
-                adjugate = x[3], do.neg(x[1]), do.neg(x[2]), x[0]
-                return self._scaled(adjugate, do.reciprocal(self._det(x)))
+                return self._scaled(do.adjugate(x), do.reciprocal(do.det(x)))
         raise Unsupported
 
     def _scaled(self, array: Array, factor: Scalar) -> Array:
         return tuple(self._arithmetic.mul(entry, factor) for entry in array)
-
-    def _det(self, x: Array) -> Scalar:
-        do = self._arithmetic
-        return do.sub(do.mul(x[0], x[3]), do.mul(x[1], x[2]))
 
     def _image(self, phi: Term) -> Array:
         matrix = self.backend.words.M(self.word(phi.args[0]))
@@ -206,7 +202,8 @@ class Lowering:
                 tests = [self.defined(arg) for arg in term.args if arg.kind is not Kind.WORD]
             if term.op in ("div", "inv", "phi"):
                 last = self._image(term) if term.op == "phi" else self.value(term.args[-1])
-                sign = self._arithmetic.sign(self._det(last) if term.op == "inv" else last[-1])
+                do = self._arithmetic
+                sign = do.sign(do.det(last) if term.op == "inv" else last[-1])
                 tests.append(self._graph.constant(abs(sign.value)) if sign.constant else sign)
             self._defined[term] = self._all(tests)
         return self._defined[term]
@@ -232,8 +229,7 @@ class Lowering:
             parts: dict[Symbol | None, Ratio] = {None: entry.rest}
             parts.update(entry.coefficients.items())
             tops = dict(zip(parts, do.aligned(list(parts.values()))[0], strict=True))
-            letters, signs = self.backend.words.letters, RELATIONS[term.value]
-            tests.append(scan(self._graph, letters, prefixes.text, tops, signs))
+            tests.append(self.backend.scans.test(prefixes.text, tops, RELATIONS[term.value]))
         return None if any(test.loop is prefixes.loop for test in tests) else self._all(tests)
 
     def _test(self, term: Term, truth: bool) -> Node:

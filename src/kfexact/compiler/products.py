@@ -90,7 +90,9 @@ class WordProducts:
 
     def M(self, word: Word) -> Array:
         if word not in self._products:
-            if parts := _split(word):
+            if size := _repeated(word):
+                product = self._by_trace(word, size)
+            elif parts := _split(word):
                 product = self._arithmetic.matmul(self.M(parts[1]), self.M(parts[0]))
             elif isinstance(word[0], Piece):
                 product = word[0].M
@@ -100,6 +102,18 @@ class WordProducts:
             self._products[word] = product
         return self._products[word]
 
+    def _by_trace(self, word: Word, size: int) -> Array:
+        """Cayley–Hamilton, X² = tr(X)·X − det(X)·I, for the matrix X of the last `size` parts."""
+        do, last = self._arithmetic, self.M(word[-size:])
+        if len(word) >= 2 * size:
+            repeated, before = word[-size:], self.M(word[: -2 * size])
+        else:  # A·B·A = tr(A·B)·A − det(A)·adj(B), which needs no inverse of B
+            repeated, before = word[:1], do.adjugate(self.M(word[1:-1]))
+        trace = do.add(last[0], last[3])
+        det = reduce(do.mul, (do.det(self.M((part,))) for part in repeated))
+        pairs = zip(self.M(word[:-size]), before, strict=True)
+        return tuple(do.sub(do.mul(trace, x), do.mul(det, y)) for x, y in pairs)
+
     def S(self, word: Word) -> Array:
         if not word:
             return (self._arithmetic.zero,) * 4
@@ -107,6 +121,16 @@ class WordProducts:
             later = self._arithmetic.matmul(self.S(parts[1]), self.M(parts[0]))
             return self._arithmetic.add_arrays(self.S(parts[0]), later)
         return word[0].S if isinstance(word[0], Piece) else self.M(word)
+
+
+def _repeated(word: Word) -> int:
+    """How many parts at the end repeat, in a word with a variable at each end; or 0."""
+    if not all(isinstance(end, Piece) and end.text for end in (word[0], word[-1])):
+        return 0
+    if len(word) == 3 and word[0] is word[2] and isinstance(word[1], str):
+        return 2
+    sizes = range(1, (len(word) + 1) // 2)
+    return next((size for size in sizes if word[-size:] == word[-2 * size : -size]), 0)
 
 
 def _split(word: Word) -> tuple[Word, Word] | None:

@@ -117,6 +117,12 @@ class Arithmetic:
             for j in range(width)
         )
 
+    def det(self, x: Array) -> Scalar:
+        return self.sub(self.mul(x[0], x[3]), self.mul(x[1], x[2]))
+
+    def adjugate(self, x: Array) -> Array:
+        return x[3], self.neg(x[1]), self.neg(x[2]), x[0]
+
     def add_arrays(self, left: Array, right: Array) -> Array:
         return tuple(map(self.add, left, right))
 

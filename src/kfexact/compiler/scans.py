@@ -7,7 +7,7 @@ smaller. Forms that differ only by such a factor then share one scan.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from math import gcd as small_gcd
 from typing import Any
 
@@ -24,31 +24,30 @@ Pattern = tuple[tuple[Symbol | None, int, int], ...]
 _REMEMBERED = 64
 
 
-def scan(
-    graph: Graph, letters: Letters, text: Node, tops: Mapping[Symbol | None, Node], signs: Signs
-) -> Node:
-    """A test that the form with these coefficients has one of the signs at every prefix."""
-    parts = {symbol: graph.split(top) for symbol, top in tops.items() if top is not graph.zero}
-    if not parts:
-        return graph.true if 0 in signs else graph.false
-    cores = list(dict.fromkeys(core for _, core in parts.values()))
-    content = small_gcd(*(factor for factor, _ in parts.values()))
-    pattern = tuple(
-        (s, factor // content, cores.index(core)) for s, (factor, core) in parts.items()
-    )
-    plain = tuple(
-        (*(node.value for node in entries), scale.value) for entries, scale in letters.values()
-    )
-    slots = ", ".join(f"{{{k + 2}}}" for k in range(len(cores)))
-    return graph.call(
-        f"{{0}}({{1}}, {slots})", graph.constant(_scanner(plain, pattern, signs)), text, *cores
-    )
+class Scans:
+    """The scans of one filter."""
+
+    def __init__(self, graph: Graph, letters: Letters) -> None:
+        plain = [(*(n.value for n in entries), scale.value) for entries, scale in letters.values()]
+        self._graph, self._scanner = graph, cache(partial(_scanner, plain))
+
+    def test(self, text: Node, tops: Mapping[Symbol | None, Node], signs: Signs) -> Node:
+        """A test that the form with these coefficients has one of the signs at every prefix."""
+        graph = self._graph
+        parts = {symbol: graph.split(top) for symbol, top in tops.items() if top is not graph.zero}
+        if not parts:
+            return graph.true if 0 in signs else graph.false
+        cores = list(dict.fromkeys(core for _, core in parts.values()))
+        content = small_gcd(*(factor for factor, _ in parts.values()))
+        pattern = tuple(
+            (s, factor // content, cores.index(core)) for s, (factor, core) in parts.items()
+        )
+        slots = ", ".join(f"{{{k + 2}}}" for k in range(len(cores)))
+        scanner = graph.constant(self._scanner(pattern, signs))
+        return graph.call(f"{{0}}({{1}}, {slots})", scanner, text, *cores)
 
 
-@cache
-def _scanner(
-    plain: tuple[tuple[int, ...], ...], pattern: Pattern, signs: Signs
-) -> Callable[..., bool]:
+def _scanner(plain: list[tuple[int, ...]], pattern: Pattern, signs: Signs) -> Callable[..., bool]:
     graph = Graph()
     text, *cores = (graph.node(graph.root) for _ in range(2 + max(k for _, _, k in pattern)))
     letters = {
