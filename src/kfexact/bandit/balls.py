@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -13,6 +12,7 @@ from gmpy2 import mpq, mpz
 from kfexact.algebra.enclosures import Interval, interval
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import Extended, Number
+from kfexact.algebra.surds import Surd
 from kfexact.claims.operations import constant_value
 from kfexact.claims.terms import Term
 from kfexact.locks import process_lock
@@ -29,15 +29,25 @@ ARITHMETIC: dict[str, Callable[..., Ball]] = {
 }
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class precision:  # a class, as a generator would cost more than a small case does
     """Balls are made only in here: FLINT has one precision for all threads."""
-    with _PRECISION_LOCK, ctx.workprec(bits):
-        yield
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        _PRECISION_LOCK.acquire()
+        self._outer, ctx.prec = ctx.prec, self._bits
+
+    def __exit__(self, *error: object) -> None:
+        ctx.prec = self._outer
+        _PRECISION_LOCK.release()
 
 
 def ball(value: Number) -> Ball:
     """A ball around the value, at the working precision."""
+    if isinstance(value, Surd) and not isinstance(value.d, Extended):
+        return ball(value.a) + ball(value.b) * ball(value.d).sqrt()
     if isinstance(value, Extended):
         low, high = interval(value, ctx.prec + value.bits())
         return ball(low).union(ball(high))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 from kfexact.claims.model import Family, Point
 from kfexact.compiler.filters import Filter
@@ -14,6 +16,9 @@ from kfexact.errors import Undecided
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.evaluation.products import FastModel
 
+if TYPE_CHECKING:
+    from kfexact.compiler.sieve import Sieve
+
 
 class Judge(ABC):
     model: FastModel
@@ -23,15 +28,25 @@ class Judge(ABC):
     def compile(self, plans: Sequence[Plan], central: bool) -> Filter | None:
         return Filter.build(plans, self.model, (), central)
 
+    def _root(self) -> Scope:
+        return Scope(self.model)
+
     @abstractmethod
     def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
         """Settle one case. Raises Undecided."""
 
-    def visit(self, plan: Plan, lead_word: str, tally: Tally) -> None:
+    def sift(self, plan: Plan, lead_word: str, tally: Tally) -> None:
+        """As `visit`, for a run that is long enough to repay some preparation."""
+        self.visit(plan, lead_word, tally)
+
+    def visit(self, plan: Plan, lead_word: str, tally: Tally, sieve: Sieve | None = None) -> None:
         try:
-            for scope in plan.cases(Scope(self.model), lead_word, tally.room):
+            for scope in plan.cases(self._root(), lead_word, tally.room):
                 try:
-                    self.settle(plan, scope, tally)
+                    if sieve and (found := sieve.outcome(scope)):
+                        tally.count(found != UNMET)
+                    else:
+                        self.settle(plan, scope, tally)
                 except Undecided as error:
                     tally.doubt(error)
                     if tally.room() < 0:
@@ -45,6 +60,21 @@ class ExactJudge(Judge):
 
     def __init__(self, family: Family, point: Point) -> None:
         self.model = FastModel(family, Model.at(family, point).parameters)
+        self._scope = Scope(self.model)
+        self._sieves: dict[str, Sieve | None] = {}
+
+    def _root(self) -> Scope:
+        """One for all words, so that a term with no variable is computed once."""
+        return self._scope
+
+    def sift(self, plan: Plan, lead_word: str, tally: Tally) -> None:
+        if plan.claim.id not in self._sieves:
+            from kfexact.compiler.sieve import Sieve  # it loads FLINT
+
+            self._sieves[plan.claim.id] = Sieve.build(plan, self.model)
+        sieve = self._sieves[plan.claim.id]
+        with sieve.working(lead_word) if sieve else nullcontext():
+            self.visit(plan, lead_word, tally, sieve)
 
     def settle(self, plan: Plan, scope: Scope, tally: Tally) -> None:
         found = outcome(plan.claim, scope)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -121,8 +122,14 @@ def _scan_with(
     plans = [work.plan for work in shard.works]
     small = shard.cost < _WORTH_COMPILING or shard.works[0].most_letters < inf
     compiled = None if small else bench.filter(tuple(plans), judge, bool(shard.spans))
+    visit = judge.visit if small else judge.sift
     framed = [bool(shard.spans and p.lead and p.lead.domain == "christoffel") for p in plans]
+    # Words that the filter passes whole are gathered by their counts, and tallied at the end.
+    passed: dict[tuple[int | None, ...], dict[int, int]] = defaultdict(dict)
     for number, (word, counts) in enumerate(_leads(shard, compiled)):
+        if judge.admissible and None not in counts:
+            passed[tuple(counts)][number] = len(word)
+            continue
         for plan, tally, count, frame, lengths in zip(
             plans, tallies, counts, framed, met, strict=True
         ):
@@ -131,11 +138,16 @@ def _scan_with(
                 tally.count(count)
             else:
                 clean = tally.failure is None
-                judge.visit(plan, f"0{word}1" if frame else word, tally)
+                visit(plan, f"0{word}1" if frame else word, tally)
                 if count is not None and clean and tally.failure:
                     raise InternalError(f"two evaluators disagree on {plan.claim.id}")
             if tally.cases > before:
                 lengths[number] = len(word) + 2 * frame
+    for counts, sizes in passed.items():
+        for tally, count, frame, lengths in zip(tallies, counts, framed, met, strict=True):
+            if count:
+                tally.count(count * len(sizes))
+                lengths |= {number: size + 2 for number, size in sizes.items()} if frame else sizes
 
 
 def _leads(shard: Shard, compiled: Filter | None) -> Iterator[tuple[str, Sequence[int | None]]]:

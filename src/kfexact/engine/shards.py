@@ -8,7 +8,10 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from kfexact import words
+from kfexact.claims.forms import having
 from kfexact.claims.model import Point
+from kfexact.claims.records import Trait
+from kfexact.claims.terms import BINDERS, Term
 from kfexact.coverage.bounds import WordSet
 from kfexact.coverage.plans import Plan
 
@@ -81,7 +84,16 @@ def _weight(work: Work) -> float:
             weight *= extent.words.size() / 4
         else:
             weight *= extent.max_n + 1 if extent.domain == "naturals" else 3
-    return weight
+    return weight * _effort(work.plan.claim.holds)
+
+
+def _effort(formula: Term) -> float:
+    """About how many small cases one case of the formula costs."""
+    ops = {part.op for part in formula.walk()}
+    if ops & {"index", "discounted"}:
+        return 100
+    looping = ops & {*BINDERS, "policy", "itinerary", "threshold"}
+    return (10 if looping else 1) * (5 if having(Trait.IRRATIONAL, formula) else 1)
 
 
 def _span_cost(span: Span, symbolic: bool) -> float:

@@ -13,10 +13,10 @@ from kfexact.claims import limits
 from kfexact.errors import Undecided
 
 
-def _range(start: Number, stop: Number) -> Iterable[Number]:
+def span(start: Number, stop: Number) -> range:
     if whole(stop) - whole(start) > limits.LOOP_STEPS:
         raise Undecided(f"a range passes the limit of {limits.LOOP_STEPS:,} steps")
-    return map(mpq, range(whole(start), whole(stop)))
+    return range(whole(start), whole(stop))
 
 
 def _distinct(word: str, size: int) -> list[str]:
@@ -33,7 +33,7 @@ def _factors(word: str) -> Iterable[str]:
 
 
 MEMBERS: dict[str, Callable[..., Iterable[Any]]] = {
-    "range": _range,
+    "range": lambda start, stop: map(mpq, span(start, stop)),
     "prefixes": words.prefixes,
     "suffixes": lambda word: (word[start:] for start in range(len(word), -1, -1)),
     "factors": _factors,

@@ -6,7 +6,7 @@ every faster path equal to it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -76,13 +76,13 @@ class Model:
 class Scope:
     """Values of variables, one to a link. A term is remembered at the last link that it reads."""
 
-    __slots__ = ("_memo", "model", "name", "parent", "value")
+    __slots__ = ("memo", "model", "name", "parent", "value")
 
     def __init__(
         self, model: Model, parent: Scope | None = None, name: str = "", value: Any = None
     ) -> None:
         self.model, self.parent, self.name, self.value = model, parent, name, value
-        self._memo: dict[Term, Any] = {}
+        self.memo: dict[Hashable, Any] = {}
 
     def bind(self, name: str, value: Any) -> Scope:
         return Scope(self.model, self, name, value)
@@ -110,9 +110,9 @@ class Scope:
             scope = scope.parent
         if term.op == "var":
             return scope.value
-        value = scope._memo.get(term)
+        value = scope.memo.get(term)
         if value is None:
-            value = scope._memo[term] = scope._compute(term)
+            value = scope.memo[term] = scope._compute(term)
         return value
 
     def members(self, domain: Term) -> Iterable[Any]:

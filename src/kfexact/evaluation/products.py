@@ -33,10 +33,10 @@ _MOST_SYMBOLIC_LETTERS = 320
 def join(first: Block, second: Block) -> Block:
     u, p, q, r, s, u_scale, u_rows = first
     v, e, f, g, h, v_scale, v_rows = second
-    rows = u_rows and [
-        (x * v_scale + y * p + z * r, w * v_scale + y * q + z * s)
-        for (x, w), (y, z) in zip(u_rows, v_rows, strict=True)
-    ]
+    rows = []
+    for number, (x, w) in enumerate(u_rows):
+        y, z = v_rows[number]
+        rows.append((x * v_scale + y * p + z * r, w * v_scale + y * q + z * s))
     return (
         u + v,
         e * p + f * r,

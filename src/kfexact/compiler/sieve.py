@@ -1,0 +1,278 @@
+"""A filter for any claim at a rational point: each inequality is first tried on rigorous balls.
+
+The code reads a formula in the evaluator's order. Words, whole numbers and truth stay exact, and
+what the balls cannot tell, such as a tie, goes to the evaluator in the scope at hand.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from itertools import count, pairwise
+from typing import Any
+
+from gmpy2 import mpq
+
+from kfexact.algebra.numbers import RELATIONS, whole
+from kfexact.bandit.balls import precision
+from kfexact.claims.forms import having
+from kfexact.claims.records import Trait
+from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.compiler import on_balls
+from kfexact.compiler.graph import Unsupported
+from kfexact.compiler.on_balls import ON_BALLS, Unsure, enclosed, less
+from kfexact.compiler.trails import Pieces, Trail
+from kfexact.coverage.cases import HOLDS, UNMET
+from kfexact.coverage.plans import Plan
+from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.domains import MEMBERS, span
+from kfexact.evaluation.operations import STRICT
+from kfexact.evaluation.plain import Scope
+from kfexact.evaluation.products import FastModel
+
+_EXACT = (Kind.WORD, Kind.WHOLE, Kind.TRUTH)
+_MOST_LINES = 20_000
+_TEMPLATES = {
+    "add": "{0} + {1}",
+    "sub": "{0} - {1}",
+    "neg": "-{0}",
+    "mul": "{0} * {1}",
+    "not": "not {0}",
+    "len": "len({0})",
+    "slice": "{0}[{1}:{2}]",
+    "letter": "{0}[{1} - 1] if 0 < {1} <= len({0}) else decline()",
+}
+"""What Python's own operators do rightly: on its integers and strings, and on balls."""
+
+
+@dataclass
+class Sieve:
+    """Finds a case true or unmet. Every other case is left to the evaluator."""
+
+    _run: Callable[[Scope, int], str | None]
+    _pieces: Pieces
+    _bits: int = 0
+
+    @classmethod
+    def build(cls, plan: Plan, model: FastModel) -> Sieve | None:
+        try:
+            pieces = Pieces(model)
+            return cls(_Writer(plan, pieces).function(), pieces)
+        except (Unsupported, Undefined, Undecided, RecursionError, SyntaxError):
+            return None  # Python refuses code that is nested too deeply as a SyntaxError
+
+    def working(self, lead_word: str) -> AbstractContextManager[None]:
+        self._bits = self._pieces.bits_for(lead_word)
+        return precision(self._bits)
+
+    def outcome(self, scope: Scope) -> str | None:
+        try:
+            return self._run(scope, self._bits)
+        except (Undefined, Undecided):
+            return None
+
+
+@dataclass
+class _Level:
+    """A variable. Its `cells` hold the terms that read no later one, once they are computed."""
+
+    name: str
+    value: str
+    scope: str
+    kind: Kind = Kind.WORD
+    in_loop: bool = False
+    cells: dict[tuple[Term, bool], str] = field(default_factory=dict)
+
+
+def _decline() -> None:
+    raise Undefined("the evaluator will say why")
+
+
+class _Writer:
+    """Each method writes the lines that compute a term, and returns the name of its value."""
+
+    def __init__(self, plan: Plan, pieces: Pieces) -> None:
+        self._claim, self._pieces = plan.claim, pieces
+        self._names: dict[str, Any] = {"Unsure": Unsure, "decline": _decline, "mpq": mpq}
+        self._lines: list[str] = []
+        self._indent, self._numbers = " ", count()
+        both = Term("and", Kind.TRUTH, (plan.claim.assume, plan.claim.holds))
+        self._readers = Counter(arg for term in both.walk() for arg in term.args)
+        variables = [extent.variable for extent in (plan.lead, *plan.inner) if extent]
+        self._levels = [_Level("", self._fresh(), self._fresh())]
+        self._levels += [_Level(v.name, self._fresh(), self._fresh(), v.kind) for v in variables]
+
+    def function(self) -> Callable[[Scope, int], str | None]:
+        self._write(f"if not {self._value(self._claim.assume)}: return {UNMET!r}")
+        self._write(f"return {HOLDS!r} if {self._value(self._claim.holds)} else None")
+        body, self._lines = self._lines, ["def run(scope, bits):"]
+        for level in reversed(self._levels):
+            self._write(f"{level.scope}, scope = scope, scope.parent")
+            convert = "int" * (level.kind is Kind.WHOLE)
+            self._write(f"{level.value} = {convert}({level.scope}.value)")
+            for (_, balls), cell in level.cells.items():
+                self._write(f"{cell} = {self._kept(level, cell, balls, '.get({})')}")
+        exec(compile("\n".join(self._lines + body), "<kfexact>", "exec"), self._names)
+        return self._names["run"]  # type: ignore[no-any-return]
+
+    def _kept(self, level: _Level, cell: str, balls: bool, access: str) -> str:
+        """A cell's place in the memory of its scope, which other claims and precisions share."""
+        self._names.setdefault(key := f"key_{cell}", object())
+        return f"{level.scope}.memo" + access.format(f"({key}, bits)" if balls else key)
+
+    def _fresh(self) -> str:
+        return f"v{next(self._numbers)}"
+
+    def _constant(self, value: Any) -> str:
+        self._names[name := self._fresh()] = value
+        return name
+
+    def _write(self, line: str) -> None:
+        if len(self._lines) > _MOST_LINES:
+            raise Unsupported
+        self._lines.append(self._indent + line)
+
+    def _set(self, code: str, name: str = "") -> str:
+        self._write(f"{(name := name or self._fresh())} = {code}")
+        return name
+
+    def _call(self, function: Callable[..., Any], *operands: str) -> str:
+        return self._set(f"{self._constant(function)}({', '.join(operands)})")
+
+    @contextmanager
+    def _block(self, header: str) -> Iterator[None]:
+        self._write(header)
+        self._indent += " "
+        yield
+        self._indent = self._indent[:-1]
+
+    def _home(self, term: Term) -> int:
+        """The last variable that the term reads."""
+        return max(
+            (k for k, level in enumerate(self._levels) if level.name in term.free), default=0
+        )
+
+    def _value(self, term: Term, balls: bool = False) -> str:
+        level = self._levels[self._home(term)]
+        if term.op == "var" and not balls:
+            return level.value
+        if term.op in ("const", "word", "truth") and not balls:
+            return self._constant(int(term.value) if term.op == "const" else term.value)
+        compute = self._on_balls if balls else self._exact
+        if level is self._levels[-1] and self._readers[term] < 2:
+            return compute(term)
+        cell = level.cells.setdefault((term, balls), self._fresh())
+        with self._block(f"if {cell} is None:"):
+            self._set(compute(term), cell)
+            if not level.in_loop:
+                self._set(cell, self._kept(level, cell, balls, "[{}]"))
+        return cell
+
+    def _evaluated(self, term: Term) -> str:
+        """By the evaluator. A loop makes its scope only when that is needed."""
+        levels = self._levels[: self._home(term) + 1]
+        for outer, level in pairwise(levels):
+            if level.in_loop:
+                value = "mpq" * (level.kind is Kind.WHOLE) + f"({level.value})"
+                bound = f"{outer.scope}.bind({self._constant(level.name)}, {value})"
+                self._set(f"{level.scope} or {bound}", level.scope)
+        return self._set(f"{levels[-1].scope}.evaluate({self._constant(term)})")
+
+    def _loop(self, term: Term, start: str, step: str) -> str:
+        """`step` is a line in the result and the body's value."""
+        domain, body = term.args
+        members = span if domain.value == "range" else MEMBERS.get(domain.value)
+        if members is None:
+            raise Unsupported
+        listed, result = self._call(members, *map(self._value, domain.args)), self._set(start)
+        kind = Kind.WHOLE if members is span else Kind.WORD
+        self._levels.append(level := _Level(term.value, self._fresh(), self._fresh(), kind, True))
+        with self._block(f"for {level.value} in {listed}:"):
+            head = len(self._lines)
+            self._write(step.format(result, self._value(body, term.kind not in _EXACT)))
+            cleared = " = ".join([level.scope, *level.cells.values(), "None"])
+            self._lines.insert(head, self._indent + cleared)
+        self._levels.pop()
+        return result
+
+    def _choice(self, term: Term, balls: bool) -> str:
+        result, headers = self._fresh(), (f"if {self._value(term.args[0])}:", "else:")
+        for header, branch in zip(headers, term.args[1:], strict=True):
+            with self._block(header):
+                self._set(self._value(branch, balls), result)
+        return result
+
+    def _exact(self, term: Term) -> str:
+        op, args = term.op, term.args
+        if op in ("all", "any"):
+            stop = f"if {'not ' * (op == 'all')}{{1}}: {{0}} = {op == 'any'}; break"
+            return self._loop(term, str(op == "all"), stop)
+        if op == "if":
+            return self._choice(term, False)
+        if sides := term.equivalents():
+            return self._set(" == ".join(map(self._value, sides)))
+        if op in ("and", "or"):
+            result = self._set(str(op == "and"))
+            for arg in args:
+                with self._block(f"if {'not ' * (op == 'or')}{result}:"):
+                    self._set(self._value(arg), result)
+            return result
+        plain = all(arg.kind in _EXACT for arg in args)
+        if op == "compare" and plain and term.value in RELATIONS:
+            return self._set(f" {term.value} ".join(map(self._value, args)))
+        if op == "compare" and term.value not in ("==", "!=") and all(map(_has_balls, args)):
+            return self._inequality(term)
+        if plain and op in _TEMPLATES:
+            return self._set(_TEMPLATES[op].format(*map(self._value, args)))
+        direct = plain and op in STRICT
+        value = self._call(STRICT[op], *map(self._value, args)) if direct else self._evaluated(term)
+        return self._call(whole, value) if term.kind is Kind.WHOLE else value
+
+    def _inequality(self, term: Term) -> str:
+        sides, result = term.args[:: 1 if -1 in RELATIONS[term.value] else -1], self._fresh()
+        below = less if sides[0].kind in (Kind.NUMBER, Kind.WHOLE) else on_balls.entries_less
+        with self._block("try:"):
+            self._set(self._call(below, *(self._value(side, True) for side in sides)), result)
+        with self._block("except Unsure:"):
+            self._set(self._evaluated(term), result)
+        return result
+
+    def _on_balls(self, term: Term) -> str:
+        op, args = term.op, term.args
+        if term.kind is Kind.WHOLE:
+            return self._call(enclosed, self._value(term))
+        if op == "if":
+            return self._choice(term, True)
+        if op == "sum":
+            return self._loop(
+                term, self._call(on_balls.zero, self._constant(term.kind)), "{0} = {0} + {1}"
+            )
+        if op == "entry":
+            row, column = (*term.value, 1)[:2]
+            return self._set(f"{self._value(args[0], True)}[{row - 1}, {column - 1}]")
+        if op in ("M", "phi", "fix"):
+            method = getattr(Trail(self._pieces), op)
+            return self._call(
+                method, self._value(args[0]), *(self._value(x, True) for x in args[1:])
+            )
+        if op in ("pow", "matpow"):
+            return self._call(ON_BALLS[op], self._value(args[0], True), self._value(args[1]))
+        if op not in _TEMPLATES and op not in ON_BALLS:
+            return self._call(enclosed, self._evaluated(term))
+        operands = [self._value(arg, True) for arg in args]
+        if op in _TEMPLATES:
+            return self._set(_TEMPLATES[op].format(*operands))
+        return self._call(ON_BALLS[op], *operands)
+
+
+def _has_balls(term: Term) -> bool:
+    """Not if it holds `inf`, an enclosure, or a root that the evaluator would refuse to take."""
+    if term.kind in _EXACT:
+        return True
+    if term.op in ("inf", "index", "discounted"):
+        return False
+    if term.op == "sqrt" and having(Trait.IRRATIONAL, *term.args):
+        return False
+    return all(map(_has_balls, term.args[term.op in BINDERS :]))
