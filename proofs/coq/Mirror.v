@@ -13,6 +13,9 @@ Qed.
 
 Definition entries A := [m11 A; m12 A; m21 A; m22 A].
 
+(** Coq then compares two projections by their values, and never the whole mirrors. *)
+Local Set Primitive Projections.
+
 Section Symbols.
   Context {symbols : list R}.
 

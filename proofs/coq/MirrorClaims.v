@@ -42,6 +42,8 @@ Proof. apply Rle_ge, pos_INR. Qed.
 Lemma finite_or_infinite F G w : fix_finite F G w -> fix_infinite F G w -> False.
 Proof. intros (x & point & _) [_ none]. exact (none x point). Qed.
 
+Local Set Primitive Projections.
+
 Section Symbols.
   Context {symbols : list R}.
 

@@ -2,6 +2,8 @@
 Require Import Lra Lia Bool.
 Require Import KF.Definitions KF.Language KF.Algebra KF.Signs KF.Refutation KF.Mirror KF.MirrorClaims.
 
+Local Set Primitive Projections.
+
 Section Family.
   Context {symbols : list R} {F G : mat symbols}.
   Local Notation M := (M (matrix_of F) (matrix_of G)).

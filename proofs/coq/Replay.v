@@ -13,7 +13,12 @@ Ltac by_unfolding :=
 Notation computed := ltac:(by_computing) (only parsing).
 Notation unfolded := ltac:(by_unfolding) (only parsing).
 
-(** In comparing a mirror with a term, unfold these last: each repeats its arguments. *)
+(** Without the goal's own type here, Coq would write every mirror out in the type of the proof. *)
+Ltac finish proof :=
+  lazymatch goal with |- ?goal => refine (@Datatypes.id goal _); exact_no_check proof end.
+
+(** In comparing a mirror with a term, unfold these last, or the work can grow exponentially. *)
 Strategy 100 [vadd vsub vscale mapply madd msub mscale mmul mpow transpose trace det inverse
               entrywise both_entries M sumM phi denominator times Rle Rge Rabs Rmin Rmax
-              fix_finite fix_infinite fixed outcome cond slice whole range prefixes total every stops].
+              fix_finite fix_infinite fixed outcome cond slice whole range prefixes total every stops
+              app rev length zeros ones not INR IZR pow Rminus Rdiv Rgt Nat.add Nat.mul].

@@ -103,4 +103,4 @@ def conclusion(mirror: Mirror, goal: Image, leaves: Sequence[Leaf]) -> str:
     identities = _listed(map(table.identity, leaves))
     tree = table.tree(refute(formulas, [leaf.signs for leaf in leaves]))
     parts = goal, _listed(stated), f"{_listed(table.further)}%side", identities, tree
-    return f"exact_no_check (conclude {' '.join(map(str, parts))} computed)."
+    return f"finish (conclude {' '.join(map(str, parts))} computed)."

@@ -31,7 +31,7 @@ from kfexact.kernel import logic
 from kfexact.kernel.meaning import Meaning
 from kfexact.kernel.polynomials import ONE, ZERO
 
-_NO_WORDS = call(OTHER, "@nil word")
+_NO_WORDS = call(OTHER, "(@nil word)")
 _ZEROS = {REAL: number(0), VECTOR: call(VECTOR, "Vec", *[number(0)] * 2)}
 _ZEROS[MATRIX] = call(MATRIX, "Mat", *[number(0)] * 4)
 _CASTS = {REAL: "num_as", VECTOR: "vec_as", MATRIX: "mat_as"}
