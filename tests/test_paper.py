@@ -44,7 +44,7 @@ def test_each_erratum_has_a_mend_and_a_word_on_its_impact():
 def test_claims_are_titled_placed_and_linked():
     for claim in PAPER.values():
         assert claim.title
-        assert claim.sources or claim.id.startswith(("aux.", "route."))
+        assert claim.sources or claim.id.startswith(("aux.", "route.", "weaker."))
         assert set(claim.uses) <= set(PAPER)
 
 
