@@ -70,7 +70,7 @@ class Report(results.Report):
         return report_markdown(self)
 
     def to_errata(self) -> str:
-        """Markdown that sets each claim which fails as expected beside its mend."""
+        """A note in Markdown: the errata by cause, the gravest first, each with its mend."""
         from kfexact.report.errata import errata_markdown
 
         return errata_markdown(self)
