@@ -21,3 +21,18 @@ Proof.
   intros z _. unfold phi, denominator. simpl.
   split; [apply (cancel s) | apply (cancel t)]; easy || ring.
 Qed.
+
+(** Where the multiple needs the square root of q, that root is a parameter s of a wider family. *)
+Definition stretched A s q := A @ Mat (s * s / q) 0 0 1.
+
+Theorem theorem1_widened F G q (f g : R -> R) : q > 0 ->
+  (forall s, s > 0 -> s * s <= q -> 2 * s <= 1 + q ->
+     hypotheses (mscale (f s) (stretched F s q)) (mscale (g s) (stretched G s q))) ->
+  rises F G.
+Proof.
+  intros Hq wider. pose proof (sqrt_lt_R0 q Hq). pose proof (sqrt_sqrt q (Rlt_le _ _ Hq)) as root.
+  assert (same : forall A, stretched A (sqrt q) q = A).
+  { intros []. unfold stretched, mmul. rewrite root. simpl. f_equal; field; lra. }
+  apply (theorem1_scaled F G (f (sqrt q)) (g (sqrt q))). rewrite <- (same F), <- (same G).
+  pose proof (Rle_0_sqr (1 - sqrt q)). unfold Rsqr in *. apply wider; lra.
+Qed.
