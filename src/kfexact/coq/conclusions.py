@@ -1,0 +1,92 @@
+"""The theorems that are proved in proofs/coq, joined to the hypotheses that the kernel proves."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from types import MappingProxyType
+
+from kfexact.claims.model import Claim, Family
+from kfexact.coq import names
+from kfexact.coq.project import Project
+from kfexact.kernel.ledger import Theorem
+from kfexact.library.hypotheses import as_written
+
+PAPER = MappingProxyType({
+    "KF.Paper.theorem1": "KF.Statement.kalman_statement",
+    "KF.Paper.theorem1_ar1": "KF.Statement.ar1_statement",
+})  # fmt: skip
+"""The theorems of Paper.v, each with its statement."""
+
+Goal = tuple[str, str]
+"""The full name of a theorem, and the statement that it must have."""
+
+
+def needs(claim: Claim) -> tuple[Claim, ...] | None:
+    """What the kernel must prove first; or None, if no theorem in Coq stands for the claim.
+
+    Only a shipped claim may name one, for nothing ties the theorem to the words of another.
+    """
+    if not (claim.paper and claim.paper.shipped and "coq" in claim.table):
+        return None
+    return as_written(claim.family).claims if claim.table["coq"].get("of_family") else ()
+
+
+def add(project: Project, claim: Claim, theorems: Sequence[Theorem]) -> Goal:
+    """Prove the claim, from the kernel's theorems for what it `needs`, in that order."""
+    named = claim.table["coq"]
+    theorem, states = (f"KF.{named[key]}" for key in ("theorem", "states"))
+    if not named.get("of_family"):
+        project.include(named["theorem"].partition(".")[0] + ".v")
+        return theorem, states
+    proof = f"apply {theorem}, {_met(project, theorems)}, ok."
+    return _conclude(project, claim.family, theorem.rpartition(".")[2], states, proof)
+
+
+def add_theorem1(project: Project, family: Family, theorems: Sequence[Theorem]) -> Goal:
+    """Prove Theorem 1 for the family's own matrices, from the theorems of its `Hypotheses`."""
+    five, root = theorems[:5], theorems[5:]
+    met = _met(project, five)
+    if five[0].claim.family == family:
+        proof = f"apply theorem1, {met}, ok."
+    elif root:
+        exists = f"{project.add(root[0])} {_parameters(family)} ok"
+        wider = f"KF.{project.folder(five[0].claim.family)}.Statements"
+        proof = (
+            f"eapply (theorem1_widened _ _ _ _ _ ({exists})). intros side ? ? ?.\n"
+            f"  apply ({met} {_parameters(family)} side).\n"
+            f"  revert ok. unfold admissible, {wider}.admissible. tauto."
+        )
+    else:
+        proof = f"eapply theorem1_scaled. exact ({met} {_parameters(family)} ok)."
+    return _conclude(project, family, "theorem1", "KF.Conclusions.rises", proof)
+
+
+def _parameters(family: Family) -> str:
+    return " ".join(map(names.variable, family.parameters))
+
+
+def _met(project: Project, five: Sequence[Theorem]) -> str:
+    """Prove that the family of H1 to H5 meets the hypotheses, and return the theorem's name."""
+    family = five[0].claim.family
+    claims = "".join(f"\n    ({project.add(one)} {_parameters(family)} ok)" for one in five)
+    proof = f"from_claims{claims}."
+    return _conclude(project, family, "met", "KF.Hypotheses.hypotheses", proof)[0]
+
+
+def _conclude(project: Project, family: Family, name: str, states: str, proof: str) -> Goal:
+    """A file that proves `states` of F and G, for all parameters that are admissible (`ok`)."""
+    folder, taking = project.folder(family), _parameters(family)
+    own = f"KF.{folder}.Statements"
+    statement = f"forall {taking}, " * bool(taking)
+    statement += f"{own}.admissible {taking} -> {states} ({own}.F {taking}) ({own}.G {taking})"
+    lines = [f"Require {module}." for module in _modules_in(statement + proof)]
+    lines += [f"Require Import Reals KF.Glue KF.Conclusions {own}.", ""]
+    lines += [f"Theorem conclusion :\n  {statement}.", "Proof."]
+    lines += [f"  intros {taking} ok.", f"  {proof}", "Qed.", ""]
+    project.put(f"{folder}/Conclusion_{name}.v", "\n".join(lines))
+    return f"KF.{folder}.Conclusion_{name}.conclusion", statement
+
+
+def _modules_in(text: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(r"(KF(?:\.\w+)+)\.\w", text)))
