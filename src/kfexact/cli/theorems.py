@@ -1,0 +1,29 @@
+"""The command that says whether Theorem 1 holds in a family."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import kfexact
+from kfexact.cli import options, output
+from kfexact.cli.options import command, flag, option, repeated
+
+
+@command(
+    options.FAMILY,
+    flag("--coq", "have Coq check the whole proof"),
+    option("--out", "DIR", "write the proof here as a Coq project", type=Path),
+    repeated("--at", "POINT", "parameters at which to look for a fall first"),
+    option("--proof-seconds", "S", "the time to seek each lemma's proof", type=int, default=15),
+    option("--coq-seconds", "S", "the time that Coq may take", type=int, default=1800),
+    option("--jobs", "N", "how many files Coq checks at once (default: all cores)", type=int),
+    options.JSON,
+)
+def theorem(json: str | None, **settings: Any) -> int:
+    """Say whether Theorem 1 holds in a family, fails, or is open."""
+    output.require_outputs(json, inputs=[settings["family"]])
+    found = kfexact.theorem(**settings)
+    if output.send_json(json, found.to_json):
+        print(found)
+    return found.exit_status
