@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from kfexact.api.results import Report, Result, Witness
     from kfexact.api.schedules import schedule
     from kfexact.api.sweeps import sweep
+    from kfexact.api.theorems import theorem
     from kfexact.library.families import load_family
     from kfexact.notation.values import Value
 
@@ -33,6 +34,7 @@ _HOMES = {
     "api.results": ("Report", "Result", "Witness"),
     "api.schedules": ("schedule",),
     "api.sweeps": ("sweep",),
+    "api.theorems": ("theorem",),
     "library.families": ("load_family",),
     "notation.values": ("Value",),
 }
@@ -40,7 +42,7 @@ __all__ = [
     "InputError", "InternalError", "KfexactError", "Report", "Result", "Undecided", "Value",
     "Witness", "__version__", "audit", "check", "evaluate", "explain", "find_decrease", "index",
     "list_families", "load_family", "plot", "prove", "replay", "schedule", "sweep",
-    "threshold_word", "tree", "verify",
+    "theorem", "threshold_word", "tree", "verify",
 ]  # fmt: skip
 
 

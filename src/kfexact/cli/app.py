@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from kfexact.claims.text import suggest
-from kfexact.cli import bandits, claims, messages, proofs, values
+from kfexact.cli import bandits, claims, messages, proofs, theorems, values
 from kfexact.cli.options import Command
 from kfexact.errors import InputError, warn
 from kfexact.version import __version__
@@ -16,7 +16,7 @@ _COMMANDS = {
     command.name: command
     for command in (
         claims.audit, claims.check, claims.explain, claims.sweep, claims.replay,
-        proofs.prove, proofs.verify, values.eval_, values.tree, values.families,
+        proofs.prove, proofs.verify, theorems.theorem, values.eval_, values.tree, values.families,
         bandits.word, bandits.index, bandits.schedule, bandits.plot,
     )
 }  # fmt: skip
