@@ -55,7 +55,7 @@ def answer(report: Report) -> Answer | None:
     at_home = family == paper.family or len(report._families) > 1
     parts = _at_home(report, paper) if at_home else _elsewhere(report, paper)
     parts += [
-        Part("Unknown", [_single(r) for r in report if r.verdict == "unknown"]),
+        Part("Unknown", [*_unknown(report)]),
         Part("The nearest statements that hold", [*_mends_found(report)]),
     ]
     constraints = f": {shorten(show(family.assume))}" * (family.assume != TRUE)
@@ -87,7 +87,7 @@ def _elsewhere(report: Report, paper: Paper) -> list[Part]:
     repeated = [result for result in report if result.erratum]
     gone = [r.id for r in report if r.unexpected and not r.witness]
     errata = [f"{len(repeated)} of those in {home} fail in {here} too."] * bool(repeated)
-    errata += [f"These hold in {here}: {', '.join(gone)}."] * bool(gone)
+    errata += [f"These did not fail: {', '.join(gone)}."] * bool(gone)
     return [
         Part(
             f"What changes against {home}",
@@ -110,7 +110,8 @@ def _own(assertion: Assertion) -> tuple[str, ...]:
 
 
 def _places(results: Iterable[Result]) -> str:
-    counts = Counter(faults.place(result).partition(",")[0] for result in results)
+    names = (next(iter(r._claim.sources), r._claim.section or r.id) for r in results)
+    counts = Counter(printable(name).partition(",")[0] for name in names)
     return ", ".join(name + f" ({count})" * (count > 1) for name, count in counts.items())
 
 
@@ -149,6 +150,7 @@ def _unsettled(
         texts.append(derives if assertion.hypotheses else "Add --coq for the whole.")
     else:
         texts += [f"{r.id} is {_why(r)}." for r in open_ones[:1] if not awaits_coq(r)]
+        texts += ["Try: kfexact theorem --family."] * any(map(awaits_coq, open_ones))
     held = [result for result in instances if result.verdict in PASSES]
     cases = [_cases(held, report)] if held else []
     if held and held == instances and assertion.rank != "theorem":
@@ -201,9 +203,13 @@ def _hypotheses(assertion: Assertion, report: Report) -> list[str]:
 
 
 def _failures(failed: Sequence[Result], whole: Sequence[Result]) -> list[str]:
-    """Where each fails, and how the other claims of `whole` fare."""
-    alone = len(whole) == 1
-    texts = [("At" if alone else f"{r.id} at") + f" {items.witness_text(r)}." for r in failed]
+    """Where the first fails, and how the other claims of `whole` fare."""
+    if not failed:
+        return []
+    first, *others = failed
+    how = "At" if len(whole) == 1 else first.id + " has no value" * (first.verdict == "undefined")
+    texts = [f"{how}{' at' * (len(whole) != 1)} {items.witness_text(first)}."]
+    texts += [f"Also {', '.join(result.id for result in others)}."] * bool(others)
     if rest := [result for result in whole if not result.witness]:
         texts.append(f"The rest: {_weakest(rest)}.")
     return texts
@@ -228,6 +234,17 @@ def _single(result: Result) -> Row:
     if result.unexpected and result.expect != "holds":
         text = f"Expected to be {result.expect}. {text}"
     return Row(result.id, result.verdict, result.verdict, text, (result.id,))
+
+
+def _unknown(report: Report) -> Iterator[Row]:
+    """One row for each reason."""
+    groups: dict[str, list[str]] = {}
+    for result in report:
+        if result.verdict == "unknown":
+            groups.setdefault(printable(result.reason), []).append(result.id)
+    for reason, (first, *rest) in groups.items():
+        text = f"{reason}." + f" Likewise {', '.join(rest)}." * bool(rest)
+        yield Row(first, "unknown", "unknown", text, (first, *rest))
 
 
 def _mends_found(report: Report) -> Iterator[Row]:
