@@ -6,8 +6,9 @@ They are far shorter than the same functions on the chart, where b has become a 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 
-from kfexact.algebra.numbers import RELATIONS, Signs
+from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Signs
 from kfexact.algebra.polynomials import Field, Polynomial
 from kfexact.claims.model import Family
 from kfexact.coverage.region import Region
@@ -25,6 +26,13 @@ class ParameterField(Field):
         self._region = region
         self._images = [region.split(placed[name]) for name in self.names] or [(region.one,) * 2]
         self.model = FastModel(family, {name: self.generator(name) for name in self.names}, self)
+        own = [region.possible_signs(top) for top, _ in self._images[: len(self.names)]]
+        self._signed = [i for i, signs in enumerate(own) if -1 in signs]
+        self._corner = {i: 0 for i, signs in enumerate(own) if 0 in signs}
+        # Differences that keep one sign, such as b − a, often divide what a claim compares.
+        ends = [*self.context.gens()[: len(family.parameters)], self.one]
+        gaps = ((gap := x - y, self._read_on_chart(gap)) for x, y in combinations(ends, 2))
+        self._gaps = [(gap, signs) for gap, signs in gaps if signs != ANY_SIGN]
 
     def _on_chart(self, polynomial: Polynomial, degrees: Sequence[tuple[int, int]]) -> Polynomial:
         """The polynomial on the chart, times each image's positive denominator to its degree."""
@@ -44,6 +52,28 @@ class ParameterField(Field):
         return total
 
     def possible_signs(self, polynomial: Polynomial) -> Signs:
+        if signs := self._read_directly(polynomial):
+            return signs
+        for gap, own in self._gaps:
+            quotient, remainder = divmod(polynomial, gap)
+            if not remainder and (signs := self._read_directly(quotient)):
+                return frozenset(sign * other for sign in signs for other in own)
+        return self._read_on_chart(polynomial)
+
+    def _read_directly(self, polynomial: Polynomial) -> Signs | None:
+        """Without the chart, if all terms have one sign and none of their names is negative."""
+        if not (coefficients := polynomial.coeffs()):
+            return RELATIONS["=="]
+        sign, degrees = 1 if coefficients[0] > 0 else -1, polynomial.degrees()
+        mixed = min(coefficients) < 0 if sign > 0 else max(coefficients) > 0
+        if mixed or any(degrees[i] for i in self._signed):
+            return None
+        if not self._corner or polynomial.subs(self._corner):
+            return frozenset({sign})
+        # Names on a closed interval may never vanish together, which only the chart can tell.
+        return None if self._region.pairs else frozenset({0, sign})
+
+    def _read_on_chart(self, polynomial: Polynomial) -> Signs:
         degrees = enumerate(map(int, polynomial.degrees()))
         divided = [(i, degree) for i, degree in degrees if degree > 0 and self._images[i][1] != 1]
         return self._region.possible_signs(self._on_chart(polynomial, divided))
