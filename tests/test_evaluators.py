@@ -1,22 +1,33 @@
 """Each fast path is held equal to the letter-by-letter evaluator, on true and on false claims."""
 
+import itertools
+import math
+import random
 from collections import Counter
 from fractions import Fraction
 
 import pytest
 from conftest import ROOT
+from gmpy2 import mpq
 from random_claims import Generator
 from wider_claims import Wider
 
 import kfexact
 from kfexact import words
+from kfexact.algebra.numbers import INFINITY, sign
+from kfexact.algebra.polynomials import value_at
+from kfexact.algebra.surds import square_root
 from kfexact.api.audits import claim_of
 from kfexact.compiler.filters import Filter
 from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.cases import FAILURES, HOLDS, UNMET, Case, outcome
+from kfexact.coverage.parameters import ParameterField
 from kfexact.coverage.plans import Plan
+from kfexact.coverage.points import simple_points
+from kfexact.coverage.region import Region, chart_for
 from kfexact.engine.judges import ExactJudge
 from kfexact.engine.symbolic import SymbolicJudge, chart_of
+from kfexact.errors import Undefined
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.library.claims import load_claims
 
@@ -156,3 +167,39 @@ def test_the_benchmark_claims_and_their_opposites_compile(write):
         for block in compiled.products.walk("LR", 4):
             expected = [plain_outcomes(plan, family.points[1], block[0])[HOLDS] for plan in plans]
             assert compiled.visit(*block) == (expected if holds else [None] * len(plans))
+
+
+@pytest.mark.parametrize("name", ["kalman", "ar1", "gap"])
+def test_a_sign_read_in_the_parameters_is_the_one_at_each_point(name):
+    family, generator = kfexact.load_family(name), random.Random(1)
+    field, decided = ParameterField(family, Region(chart_for(family))), 0
+    atoms = [*field.context.gens(), field.one]
+    for _ in range(300):
+        terms = (math.prod(generator.choices(atoms, k=2)) for _ in range(generator.randint(1, 3)))
+        x, y = generator.sample(atoms, 2)
+        polynomial = sum(terms) * generator.choice((1, -2, x - y, x - 2 * y))
+        signs = field.possible_signs(polynomial)
+        decided += len(signs) < 3
+        for point in simple_points(family)[:40]:
+            assert sign(value_at(polynomial, [point[name] for name in field.names])) in signs
+    assert decided > 150
+
+
+def test_maps_and_policies_on_integers_are_those_of_the_plain_model(family):
+    def attempt(method, *operands):
+        try:
+            return method(*operands)
+        except Undefined:
+            return None
+
+    two, three = square_root(mpq(2)), square_root(mpq(3))
+    for point in family.points:
+        plain, fast = Model.at(family, point), ExactJudge(family, point).model
+        fixed = (attempt(plain.M(word).fixed_point) for word in ("01", "01001"))
+        values = [x for x in fixed if x is not None and x is not INFINITY]
+        values += [mpq(0), mpq(-4), mpq(-1), mpq(7, 9), two, 1 - two * mpq(2, 3), two + three]
+        for x, word in itertools.product(values, words.all_words(3)):
+            expected, found = (attempt(model.phi, word, x) for model in (plain, fast))
+            assert found is None if expected is None else sign(found - expected) == 0
+        for x, y in itertools.product(values, [*values, INFINITY]):
+            assert attempt(fast.actions, x, y, 12) == attempt(plain.actions, x, y, 12)

@@ -158,7 +158,8 @@ def related(left: Number, relation: str, right: Number) -> bool:
 def bits(value: Number) -> int:
     if isinstance(value, Extended):
         return value.bits()
-    return int(max(value.numerator.bit_length(), value.denominator.bit_length()))
+    size: int = (abs(value.numerator) | value.denominator).bit_length()
+    return size
 
 
 def require_room(size: int) -> None:

@@ -30,6 +30,11 @@ class Surd(Extended):
         self.a, self.b, self.d = a, b, d
         self._key = key or ((True, str(d)) if isinstance(d, Extended) else (False, d))
 
+    @property
+    def is_simple(self) -> bool:
+        """Whether a, b and d are rational."""
+        return not (self._key[0] or isinstance(self.a, Extended) or isinstance(self.b, Extended))
+
     def _yields_to(self, other: object) -> bool:
         return other._key > self._key if isinstance(other, Surd) else super()._yields_to(other)
 
@@ -62,9 +67,9 @@ class Surd(Extended):
         return self._with(numbers.divide(self.a, norm), numbers.divide(-self.b, norm))
 
     def has_sign(self, signs: Signs) -> bool:
-        a, b = self.a, self.b
-        if not (self._key[0] or isinstance(a, Extended) or isinstance(b, Extended)):
+        if self.is_simple:
             # The larger square decides. It is found on integers, so nothing is reduced.
+            a, b = self.a, self.b
             p, q = a.numerator * b.denominator, b.numerator * a.denominator
             larger = p * abs(p) + q * abs(q) * self.d
             return (larger > 0) - (larger < 0) in signs

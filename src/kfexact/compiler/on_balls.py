@@ -11,13 +11,14 @@ from typing import Any
 
 from flint import arb, arb_mat
 
+from kfexact.algebra.enclosures import PRECISIONS, Enclosure
 from kfexact.algebra.matrices import Array, Matrix
-from kfexact.algebra.numbers import Extended
-from kfexact.algebra.surds import Surd
+from kfexact.algebra.numbers import INFINITY
 from kfexact.bandit.balls import Ball, ball
 from kfexact.claims.terms import Kind
 
 _MOST_EXPONENT = 100_000
+_BITS_OF_A_SUM = PRECISIONS[1]
 
 
 class Unsure(Exception):
@@ -28,8 +29,11 @@ def enclosed(value: Any) -> Any:
     """Balls around an exact number, vector or matrix."""
     if isinstance(value, Array):
         return arb_mat(2, 1 + isinstance(value, Matrix), [*map(enclosed, value)])
-    if isinstance(value, Extended) and not isinstance(value, Surd):
+    if value is INFINITY:
         raise Unsure
+    if isinstance(value, Enclosure):  # each further bit of an infinite sum costs further terms
+        low, high = value.narrow(_BITS_OF_A_SUM)
+        return ball(low).union(ball(high))
     return ball(value)
 
 

@@ -268,11 +268,11 @@ class _Writer:
 
 
 def _has_balls(term: Term) -> bool:
-    """Not if it holds `inf`, an enclosure, or a root that the evaluator would refuse to take."""
+    """Not if it holds `inf`, an index, or a root that the evaluator would refuse to take."""
     if term.kind in _EXACT:
         return True
-    if term.op in ("inf", "index", "discounted"):
+    if term.op in ("inf", "index"):
         return False
-    if term.op == "sqrt" and having(Trait.IRRATIONAL, *term.args):
+    if term.op == "sqrt" and having(Trait.IRRATIONAL | Trait.DEFINITE, *term.args):
         return False
     return all(map(_has_balls, term.args[term.op in BINDERS :]))

@@ -18,7 +18,7 @@ Product = tuple[Any, Any]
 
 _CACHED_LETTERS = 1_000_000
 _LONGEST_TRAIL = 64
-_LEAST_BITS, _MOST_BITS = 128, 200_000
+_LEAST_BITS, _MOST_BITS = 192, 200_000
 
 
 def _contraction(matrix: Matrix) -> float:

@@ -110,12 +110,7 @@ def _policy(model: Any, state: Number, threshold: Number, steps: Number) -> str:
         raise Undefined("a state cannot be infinite")
     if require_letters(whole(steps)) > _MOST_ACTIONS:
         raise Undecided(f"a simulated policy passes the limit of {_MOST_ACTIONS:,} steps")
-    actions = ""
-    for _ in range(whole(steps)):
-        if actions:
-            state = (model.G if actions[-1] == "1" else model.F).apply(state)
-            numbers.require_room(numbers.bits(state))
-        actions += "1" if related(state, ">=", threshold) else "0"
+    actions: str = model.actions(state, threshold, whole(steps))
     return actions
 
 
@@ -172,10 +167,10 @@ IN_MODEL: dict[str, Callable[..., Any]] = {
     **{name: operator.attrgetter(name) for name in "FGK"},
     "M": lambda model, word: model.M(word),
     "S": lambda model, word: model.S(word),
-    "phi": lambda model, word, x: model.M(word).apply(x),
+    "phi": lambda model, word, x: model.phi(word, x),
     "fix": lambda model, word: model.M(word).fixed_point(),
     "policy": _policy,
-    "itinerary": lambda model, x, n: _policy(model, model.G.apply(x) if n else x, x, n),
+    "itinerary": lambda model, x, n: _policy(model, model.phi("1", x) if n else x, x, n),
     **{name: partial(_of_bandit, name) for name in ("threshold", "index", "discounted")},
 }
 """The operations that read the family. Each takes the model, and then its operands."""

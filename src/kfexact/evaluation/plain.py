@@ -72,6 +72,18 @@ class Model:
             total = total + product
         return total
 
+    def phi(self, word: str, x: Number) -> Number:
+        return self.M(word).apply(x)
+
+    def actions(self, state: Number, threshold: Number, steps: int) -> str:
+        actions = ""
+        for _ in range(steps):
+            if actions:
+                state = (self.G if actions[-1] == "1" else self.F).apply(state)
+                numbers.require_room(numbers.bits(state))
+            actions += "1" if numbers.related(state, ">=", threshold) else "0"
+        return actions
+
 
 class Scope:
     """Values of variables, one to a link. A term is remembered at the last link that it reads."""
@@ -124,8 +136,9 @@ class Scope:
         if term.op in _SPECIAL:
             return _SPECIAL[term.op](self, term)
         operands = [self.evaluate(arg) for arg in term.args]
-        if INFINITY in operands and not has(term, Trait.TAKES_INFINITY):
-            raise Undefined("arithmetic on an infinite fixed point")
+        for operand in operands:
+            if operand is INFINITY and not has(term, Trait.TAKES_INFINITY):
+                raise Undefined("arithmetic on an infinite fixed point")
         if term.op in IN_MODEL:
             return IN_MODEL[term.op](self.model, *operands)
         return STRICT[term.op](*operands)

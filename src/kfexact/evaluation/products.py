@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import lcm, mpq, mpz
 
-from kfexact.algebra import numbers
+from kfexact.algebra import numbers, quadratics
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import Number
 from kfexact.claims.model import Family
@@ -149,6 +149,19 @@ class FastModel(Model):
     def S(self, word: str) -> Matrix:
         *_, scale, rows = self._sums.block(word)
         return Matrix(*[self._ratio(entry, scale) for row in rows for entry in row])
+
+    def phi(self, word: str, x: Number) -> Number:
+        start = None if self.field else quadratics.quadratic(x)
+        found = start and quadratics.image(self._products.block(word)[1:5], start)
+        return super().phi(word, x) if found is None else found
+
+    def actions(self, state: Number, threshold: Number, steps: int) -> str:
+        found = None
+        if not self.field and steps > 1:
+            start, limit = map(quadratics.quadratic, (state, threshold))
+            letters = {letter: self._products.block(letter)[1:5] for letter in "01"}
+            found = start and limit and quadratics.actions(letters, start, limit, steps)
+        return found or super().actions(state, threshold, steps)
 
 
 def model_at(family: Family, parameters: Mapping[str, Number]) -> Model:
