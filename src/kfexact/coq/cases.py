@@ -32,6 +32,7 @@ from kfexact.coq.translation import Translation
 from kfexact.kernel.laws import Statement
 from kfexact.kernel.polynomials import Poly
 from kfexact.kernel.rules import State
+from kfexact.kernel.world import World
 
 _RULES = mirror_numbers.RULES | mirror_words.RULES | mirror_claims.RULES | mirror_loops.RULES
 FAMILY = "family_"
@@ -52,13 +53,62 @@ class Branch:
     """Nodes of the tree and Christoffel words, with their proofs."""
 
 
-def premises(statement: Statement, translation: Translation) -> tuple[list[Variable], list[Node]]:
-    """The hypotheses of a lemma in Coq, in order: memberships, palindromes last, and formulas."""
-    members = [v for v in statement.variables if statements.membership(v, translation) != TRUE]
-    members.sort(key=lambda variable: variable.domain.value == "palindromes")
-    formulas = [statements.limits(variable, translation) for variable in statement.variables]
-    formulas.append(translation.says(statement.assume).true)
-    return members, [formula for formula in formulas if formula != TRUE]
+@dataclass(frozen=True)
+class Lemma:
+    """A statement in the form in which Coq proofs cite it, with its hypotheses in order."""
+
+    variables: Mapping[str, Node]
+    members: Mapping[str, Node]
+    """That words lie in their domains, with palindromes last."""
+    formula: Node
+    """That the other hypotheses imply the conclusion."""
+
+    @classmethod
+    def of(cls, statement: Statement, family: Translation) -> Lemma:
+        variables = statements.generic(statement.variables)
+        translation = family.binding(variables)
+        ordered = sorted(statement.variables, key=lambda v: v.domain.value == "palindromes")
+        members = {v.name: statements.membership(v, translation) for v in ordered}
+        formulas = [statements.limits(variable, translation) for variable in statement.variables]
+        formulas.append(translation.says(statement.assume).true)
+        holds = translation.says(statement.holds).true
+        return cls(
+            variables,
+            {name: member for name, member in members.items() if member != TRUE},
+            implying([formula for formula in formulas if formula != TRUE], holds),
+        )
+
+    def at(self, values: Mapping[str, Node]) -> Lemma:
+        changes = {self.variables[name]: value for name, value in values.items()}
+        members = {name: member.replacing(changes) for name, member in self.members.items()}
+        return Lemma(values, members, self.formula.replacing(changes))
+
+    def __str__(self) -> str:
+        implication = implying([*self.members.values()], self.formula)
+        return f"{statements.for_all([*self.variables.values()])}{implication}"
+
+
+def opened(family: Family, translation: Translation, world: World) -> Mirror:
+    """A mirror that knows F, G and K. A parameter is a symbol, unless it has been given a value."""
+    mirror = Mirror(world, _RULES, (translation.bound["F"], translation.bound["G"]))
+    for name in family.parameters:
+        if (node := translation.bound[name]).op == "name":
+            mirror.images[node] = mirror.symbol(name, node)
+    for name in "FGK":
+        node, image = translation.bound[name], mirror(translation.value(getattr(family, name)))
+        mirror.images[node] = mirror.define(image.value, "mat_as", node, image, "unfolded")
+        world.matrices[name] = image.value
+    return mirror
+
+
+def member_proof(mirror: Mirror, member: Node) -> str:
+    """That a word is plainly a Christoffel word, a central word, or a prefix of another."""
+    word, *others = member.args
+    if not others:
+        framed = [letters("0"), word, letters("1")] if member.op == "central" else [word]
+        return mirror_words.in_tree(mirror, joined(framed))
+    rest = mirror.word(mirror(others[0]).value[len(mirror(word).value) :])
+    return f"(ex_intro _ {rest.within()} {mirror.same_word(others[0], joined([word, rest]))})"
 
 
 def size(node: Node) -> Node:
@@ -77,20 +127,10 @@ class Case:
         self, family: Family, state: State, branch: Branch, cite: Callable[[str], str]
     ) -> None:
         self._state, self._branch, self._cite = state, branch, cite
-        self._mirror = mirror = Mirror(state.meaning.world, _RULES)
-        self._lines: list[str] = []
-        self._prefixes: list[tuple[Node, Node, str]] = []
         self._family = self._generic = statements.in_family(family, depth=0)
-        for name in family.parameters:
-            mirror.images[self._family.bound[name]] = mirror.symbol(name, self._family.bound[name])
-        for name in "FGK":
-            node, image = (
-                self._family.bound[name],
-                mirror(self._family.value(getattr(family, name))),
-            )
-            mirror.family[name] = mirror.define(image.value, "mat_as", node, image, "unfolded")
-            mirror.images[node] = mirror.family[name]
-        mirror.first["family"] = self._family.bound["F"], self._family.bound["G"]
+        self._mirror = opened(family, self._family, state.meaning.world)
+        self._lines: list[str] = []
+        self._prefixes: list[tuple[tuple[Node, Node], str]] = []
         self.give(self._family.says(family.assume).true, FAMILY)
 
     def give(self, fact: Node, proof: str) -> None:
@@ -99,7 +139,7 @@ class Case:
     def enter(self, statement: Statement) -> Node:
         """Make the variables known, and return what is to be shown."""
         mirror, branch = self._mirror, self._branch
-        translation = self._family.binding(branch.values)
+        goal = Lemma.of(statement, self._family).at(branch.values)
         prefixes = [v for v in statement.variables if v.domain.value == "prefixes"]
         for position, variable in enumerate(prefixes, 1):
             parts = f"[{names.variable(variable.name + '_rest')} parts_{position}]"
@@ -113,10 +153,8 @@ class Case:
             mirror.nodes += [(known[0], known[1], proof)] if known[1:] else []
             mirror.christoffel += [] if known[1:] else [(known[0], proof)]
         for position, variable in enumerate(prefixes, 1):
-            self._split_word(
-                variable, translation.value(variable.domain.args[0]), f"parts_{position}"
-            )
-        return implying(premises(statement, translation)[1], translation.says(statement.holds).true)
+            self._split_word(variable, goal.members[variable.name].args[1], f"parts_{position}")
+        return goal.formula
 
     def _declare(self, name: str, value: Any, present: bool) -> Node:
         """A variable that this case has lost, or never had, may still be named: give it a value."""
@@ -137,8 +175,8 @@ class Case:
     def _split_word(self, variable: Variable, whole: Node, proof: str) -> None:
         """What follows from the equation between a word and its prefix and the rest."""
         prefix, rest = (self._generic.bound[variable.name + end] for end in ("", "_rest"))
-        self._prefixes.append((prefix, whole, proof))
-        word, (F, G) = named(WORD, "hole_"), self._mirror.first["family"]
+        self._prefixes.append(((prefix, whole), proof))
+        word, (F, G) = named(WORD, "hole_"), self._mirror.family
         readings = [call(MATRIX, "M", F, G, w) for w in (word, call(WORD, "rev", word))]
         readings += [call(MATRIX, "sumM", F, G, word)]
         readings += [call(REAL, "INR", call(NATURAL, op, word)) for op in ("zeros", "ones")]
@@ -146,59 +184,50 @@ class Case:
             same = call(PROP, "=", reading.at(whole), reading.at(joined([prefix, rest])))
             self.give(same, f"(f_equal ({reading}) {proof})")
 
-    def _use(self, use: Use) -> None:
-        mirror, statement, values = self._mirror, use.statement, dict[str, Node]()
-        fixed, in_loops = dict(statement.fixed), _in_loops(statement)
-        for variable in statement.variables:
-            node = (
-                None if variable.name in fixed else self._generic.value(use.values[variable.name])
-            )
-            value = fixed[variable.name] if node is None else mirror(node).value
+    def _values(self, use: Use) -> dict[str, Node]:
+        mirror, values = self._mirror, dict[str, Node]()
+        fixed, in_loops = dict(use.statement.fixed), _in_loops(use.statement)
+        for variable in use.statement.variables:
+            name, whole = variable.name, variable.kind is Kind.WHOLE
+            node = None if name in fixed else self._generic.value(use.values[name])
+            value = fixed[name] if node is None else mirror(node).value
             # Equal loops must be written alike, so their variables take one form for each value.
-            if node is None or variable.kind is Kind.WHOLE or variable.name in in_loops:
-                form = mirror.natural if variable.kind is Kind.WHOLE else mirror.real
+            if node is None or whole or name in in_loops:
+                form = mirror.natural if whole else mirror.real
                 node = form(value) if isinstance(value, Poly) else mirror.word(value)
-            values[variable.name] = node
-        translation = self._family.binding(values)
-        members, formulas = premises(statement, translation)
-        words = [values[v.name] for v in members if v.domain.value == "palindromes"]
-        mirrored = [call(PROP, "=", word, call(WORD, "rev", word)) for word in words]
-        proofs = [self._member(v, translation) for v in members[: len(members) - len(words)]]
-        hypotheses = [f"mirrored_{k}" for k in range(len(words))]
-        arguments = [node.within() for node in values.values()]
-        if fixed:
-            [name] = fixed
-            arguments = [
-                self._smaller(values[name], self._branch.values[name]),
-                *arguments,
-                "eq_refl",
-            ]
-        head = "hypothesis_" if fixed else self._cite(use.lemma)
-        proof = " ".join([head, *arguments, *proofs, *(f"(eq_sym {h})" for h in hypotheses)])
-        taking = "".join(f"fun {h} : {m} => " for h, m in zip(hypotheses, mirrored, strict=True))
-        fact = implying([*mirrored, *formulas], translation.says(statement.holds).true)
-        self.give(fact, f"({taking}{proof})")
+            values[name] = node
+        return values
+
+    def _use(self, use: Use) -> None:
+        lemma = Lemma.of(use.statement, self._family).at(self._values(use))
+        parts = [node.within() for node in lemma.variables.values()]
+        if use.statement.fixed:
+            name = use.statement.fixed[0][0]
+            smaller = self._smaller(lemma.variables[name], self._branch.values[name])
+            parts = ["hypothesis_", smaller, *parts, "eq_refl"]
+        else:
+            parts.insert(0, self._cite(use.lemma))
+        # That a word is a palindrome is an equation, which the certificate may have to prove.
+        equations: dict[str, Node] = {}
+        for member in lemma.members.values():
+            if member.op == "palindrome":
+                name = f"mirrored_{len(equations)}"
+                equations[name] = call(PROP, "=", *member.args, call(WORD, "rev", *member.args))
+            parts.append(f"(eq_sym {name})" if member.op == "palindrome" else self._member(member))
+        taking = "".join(f"fun {name} : {equation} => " for name, equation in equations.items())
+        self.give(implying([*equations.values()], lemma.formula), f"({taking}{' '.join(parts)})")
 
     def _smaller(self, value: Node, current: Node) -> str:
         name = f"smaller_{len(self._lines)}"
         self._lines.append(f"assert ({name} : ({size(value)} < {size(current)})%nat) by smaller.")
         return f"_ {name}"
 
-    def _member(self, variable: Variable, translation: Translation) -> str:
-        mirror, word = self._mirror, translation.bound[variable.name]
-        if variable.domain.value != "prefixes":
-            framed = (
-                [letters("0"), word, letters("1")] if variable.domain.value == "central" else [word]
-            )
-            return mirror_words.in_tree(mirror, joined(framed))
-        whole = translation.value(variable.domain.args[0])
-        start, everything = mirror(word).value, mirror(whole).value
-        for prefix, of, proof in self._prefixes:
-            if (mirror(prefix).value, mirror(of).value) == (start, everything):
-                same = mirror.same_word(word, prefix), mirror.same_word(whole, of)
-                return f"(prefix_by {' '.join(same)} {proof})"
-        parts = joined([word, mirror.word(everything[len(start) :])])
-        return f"(ex_intro _ {parts.args[1].within()} {mirror.same_word(whole, parts)})"
+    def _member(self, member: Node) -> str:
+        mirror = self._mirror
+        for known, proof in self._prefixes:
+            if [mirror(word).value for word in known] == [mirror(w).value for w in member.args]:
+                return f"(prefix_by {' '.join(map(mirror.same_word, member.args, known))} {proof})"
+        return member_proof(mirror, member)
 
     def _link(self, link: Link) -> None:
         pieces = link.start, link.end, link.equation.left, link.equation.right, link.last

@@ -55,10 +55,11 @@ Rule = Callable[["Mirror", Node], Image]
 class Mirror:
     """The symbols, the mirrors and the facts of one case of a proof."""
 
-    def __init__(self, world: World, rules: Mapping[tuple[Sort, str], Rule]) -> None:
-        self.world, self._rules = world, rules
+    def __init__(
+        self, world: World, rules: Mapping[tuple[Sort, str], Rule], family: tuple[Node, Node]
+    ) -> None:
+        self.world, self._rules, self.family = world, rules, family
         self.images: dict[Node, Image] = {}
-        self.family: dict[str, Image] = {}
         self.variables: dict[str, Node] = {}
         """The Coq variable behind each of the kernel's unknown words."""
         self.counts: dict[str, Node] = {}
@@ -82,7 +83,7 @@ class Mirror:
         return Image(self._definitions.setdefault(text, f"t_{len(self._definitions) + 1}"), value)
 
     def of_family(self, function: str) -> str:
-        return f"{function} {self.family['F']} {self.family['G']}"
+        return " ".join([function, *(str(self(matrix)) for matrix in self.family)])
 
     # Symbols.
 

@@ -69,7 +69,7 @@ def _opaque(mirror: Mirror, node: Node) -> Image:
 
 def _around(node: Node, part: Node) -> Node:
     hole = named(part.sort, "hole_")
-    return function(hole, node.replacing(part, hole, inside_loops=False))
+    return function(hole, node.replacing({part: hole}, inside_loops=False))
 
 
 def _choice(mirror: Mirror, node: Node, choice: Node) -> Image:
@@ -80,7 +80,7 @@ def _choice(mirror: Mirror, node: Node, choice: Node) -> Image:
         test = call(PROP, relation, x, y)
         branches = [x, call(REAL, "negative", x) if picked == "abs" else y]
     condition = mirror(test)
-    yes, no = (mirror(node.replacing(choice, branch, inside_loops=False)) for branch in branches)
+    yes, no = (mirror(node.replacing({choice: branch}, inside_loops=False)) for branch in branches)
     unless = Formula("And", Formula("Not", condition.value), no.value)
     formula = Formula("Or", Formula("And", condition.value, yes.value), unless)
     proof = call(PROP, f"picks_{picked}", *choice.args)
@@ -97,7 +97,7 @@ def atomic(rule: Rule) -> Rule:
         except Fork as fork:
             return _choice(mirror, node, fork.choice)
         except Rewrite as step:
-            image = mirror(node.replacing(step.old, step.new, inside_loops=False))
+            image = mirror(node.replacing({step.old: step.new}, inside_loops=False))
             parts = _around(node, step.old), step.proof, image
             return mirror.define(image.value, "rewritten", *parts, "unfolded")
         except Rejected:

@@ -88,7 +88,7 @@ def _as_first(mirror: Mirror, name: str, members: Node, whole: Node) -> tuple[No
     else:
         same = f"(f_equal prefixes {mirror.same_word(members.args[0], first_members.args[0])})"
     hole = named(OTHER, "hole_")
-    around = function(hole, whole.replacing(members, hole, inside_loops=False))
+    around = function(hole, whole.replacing({members: hole}, inside_loops=False))
     bodies = f"(ltac:(same_values) : {around.at(first_members)} = {first})"
     return first, f"(eq_trans (f_equal ({around}) {same}) {bodies})"
 

@@ -14,7 +14,7 @@ from kfexact.kernel.words import Power, Unknown
 
 
 def _piece(mirror: Mirror, piece: str | Unknown | Power) -> Image:
-    node, (F, G) = mirror.piece(piece), mirror.first["family"]
+    node, (F, G) = mirror.piece(piece), mirror.family
     starts = (
         mirror.array_symbols(f"{name}({piece})", call(MATRIX, function, F, G, node), PLACES[MATRIX])
         for name, function in (("M", "M"), ("S", "sumM"))

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from kfexact import resources
 from kfexact.claims.model import Claim, Family
-from kfexact.coq import names, proofs, statements
+from kfexact.coq import counterexamples, names, proofs, statements
+from kfexact.coq.cases import Lemma
 from kfexact.coq.syntax import MATRIX, Unexportable, named
 from kfexact.coq.translation import Translation
 from kfexact.errors import InputError
@@ -130,9 +131,7 @@ def _laws() -> str:
         "Require Import KF.Definitions KF.Language KF.Lawful.",
     ]
     for name in LAWS:
-        text = statements.wrapped(
-            [f"forall F G : matrix, {proofs.lemma_text(law(name), matrices)}."]
-        )
+        text = statements.wrapped([f"forall F G : matrix, {Lemma.of(law(name), matrices)}."])
         lines.append(
             f"\nLemma law_{name.strip('()')} :\n{text}\nProof. by_law_{name.strip('()')}. Qed."
         )
@@ -182,6 +181,18 @@ class Project:
             folder.generals = file.generals | folder.generals
             self._proved.add(claim)
         return folder.module(f"Proof_{stem}.proof_{stem}")
+
+    def refute(self, claim: Claim, values: Mapping[str, str]) -> str:
+        """Prove that the claim's statement is false, at these parameters and variables."""
+        self.statement(claim)
+        folder = self._folders[claim.family]
+        stem, lines = folder.stems[claim], [statements.claim_comment(claim), _PREAMBLE]
+        lines += [f"Require Import {folder.module('Statements')}.", ""]
+        with _exporting(claim):
+            proof = counterexamples.refutation(claim, values)
+        lines += [f"Theorem refutation_{stem} : ~ claim_{stem}.", proof]
+        self.put(f"{folder.name}/Refutation_{stem}.v", "\n".join(lines) + "\n")
+        return folder.module(f"Refutation_{stem}.refutation_{stem}")
 
     def _add_values(self, folder: _Folder, theorem: Theorem) -> None:
         if (path := f"{folder.name}/Values.v") not in self._files:

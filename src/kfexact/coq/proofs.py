@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from itertools import chain
 from typing import Any
 
 from kfexact.claims import terms
 from kfexact.claims.model import Family
 from kfexact.coq import names, statements
-from kfexact.coq.cases import FAMILY, Branch, Case, premises, size
+from kfexact.coq.cases import FAMILY, Branch, Case, Lemma, size
 from kfexact.coq.replay import trace_of
 from kfexact.coq.syntax import (
     NATURAL,
@@ -17,13 +18,11 @@ from kfexact.coq.syntax import (
     WORD,
     Node,
     call,
-    implying,
     joined,
     letters,
     named,
     number,
 )
-from kfexact.coq.translation import Translation
 from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import Theorem, obligations
 from kfexact.kernel.logic import TRUE as PLAIN
@@ -38,16 +37,6 @@ Cite = Callable[[str], str]
 def arguments(family: Family) -> str:
     """What a lemma of the family takes first."""
     return " ".join([*map(str, statements.parameters(family)), FAMILY])
-
-
-def lemma_text(statement: Statement, translation: Translation) -> str:
-    """The statement in the form in which proofs cite it: variables, hypotheses, conclusion."""
-    generic = statements.generic(statement.variables)
-    translation = translation.binding(generic)
-    members, formulas = premises(statement, translation)
-    hypotheses = [*(statements.membership(v, translation) for v in members), *formulas]
-    conclusion = implying(hypotheses, translation.says(statement.holds).true)
-    return f"{statements.for_all([*generic.values()])}{conclusion}"
 
 
 def _word(word: Word) -> Node:
@@ -120,7 +109,7 @@ class _Division:
                 members[part.name] = f"({self._palindromic} _ {pattern[-1]})"
         pattern += [f"known_{level}"] * bool(known)
         inner = Branch(
-            {**branch.values, name: branch.values[name].replacing(old, new)},
+            {**branch.values, name: branch.values[name].replacing({old: new})},
             branch.present - {name} | {part.name for part in parts} | ({name} if stays else set()),
             members,
             branch.known + ((tuple(map(_word, known)), f"known_{level}"),) * bool(known),
@@ -140,7 +129,7 @@ class _Division:
         return case.script(case.enter(self._statement), trace)
 
 
-def _proof(lines: Sequence[str]) -> str:
+def script(lines: Sequence[str]) -> str:
     depth, indented = 1, []
     for line in lines:
         depth -= line == "}"
@@ -153,11 +142,9 @@ def general_lemma(name: str, theorem: Theorem, cite: Cite, palindromic: str) -> 
     """What the kernel was shown, which implies the claim. `palindromic` proves that central words
     are palindromes, if the certificate says so."""
     family, statement = theorem.claim.family, theorem.statement
-    division, generic = (
-        _Division(theorem, cite, palindromic),
-        statements.generic(statement.variables),
-    )
-    translation, variables = statements.in_family(family), " ".join(map(str, generic.values()))
+    division = _Division(theorem, cite, palindromic)
+    lemma = Lemma.of(statement, statements.in_family(family))
+    generic, variables = lemma.variables, " ".join(map(str, lemma.variables.values()))
     lines = [f"intros {arguments(family)} {variables}."]
     if division.induction:
         measure = size(generic[division.induction["on"]]).within()
@@ -166,13 +153,12 @@ def general_lemma(name: str, theorem: Theorem, cite: Cite, palindromic: str) -> 
             f"revert {variables} sized_. induction size_ as [size_ hypothesis_] using lt_wf_ind.",
             f"intros {variables} ->.",
         ]
-    listed = premises(statement, translation.binding(generic))[0]
-    members = {variable.name: f"member_of_{k}" for k, variable in enumerate(listed, 1)}
+    members = {variable: f"member_of_{k}" for k, variable in enumerate(lemma.members, 1)}
     lines += [f"intros {' '.join(members.values())}."] * bool(members)
     lines += division.script(Branch(generic, frozenset(generic), members))
     every = f"{statements.for_all(statements.parameters(family))}{statements.admissible(family)} ->"
-    text = statements.wrapped([every, lemma_text(statement, translation) + "."])
-    return f"Lemma {name} :\n{text}\n{_proof(lines)}"
+    text = statements.wrapped([every, f"{lemma}."])
+    return f"Lemma {name} :\n{text}\n{script(lines)}"
 
 
 def claim_proof(theorem: Theorem, general: str, palindromic: str) -> str:
@@ -182,23 +168,20 @@ def claim_proof(theorem: Theorem, general: str, palindromic: str) -> str:
     translation = statements.in_family(claim.family).binding(statements.generic(variables))
     taking, members, formulas = [], dict[str, str](), []
     for position, (own, wider) in enumerate(zip(variables, statement.variables, strict=True)):
-        if position == len(claim.variables):
-            taking.append("ASSUMED")
-        taking.append(names.variable(own.name))
+        taking.append([names.variable(own.name)])
         if statements.membership(own, translation) != TRUE:
-            taking.append(member := f"member_of_{position}")
+            taking[-1].append(member := f"member_of_{position}")
             widened = own.domain.value != wider.domain.value
             members[own.name] = f"({palindromic} _ {member})" if widened else member
         if statements.limits(own, translation) != TRUE:
-            taking.append(f"limits_{position}")
-            formulas += taking[-1:] * (statements.limits(wider, translation) != TRUE)
+            taking[-1].append(f"limits_{position}")
+            formulas += taking[-1][-1:] * (statements.limits(wider, translation) != TRUE)
     assumed = ["assumed_"] * (translation.says(claim.assume).true != TRUE)
-    cut = taking.index("ASSUMED") if "ASSUMED" in taking else len(taking)
-    taking[cut : cut + 1] = assumed
+    taking.insert(len(claim.variables), assumed)
     given = [names.variable(variable.name) for variable in variables]
-    given += [members[variable.name] for variable in premises(statement, translation)[0]]
+    given += [members[name] for name in Lemma.of(statement, translation).members]
     head, body = arguments(claim.family), " ".join([*given, *formulas, *assumed])
-    return _proof([f"exact (fun {' '.join([head, *taking])} => {general} {head} {body})."])
+    return script([f"exact (fun {' '.join([head, *chain(*taking)])} => {general} {head} {body})."])
 
 
 def values_proof(theorem: Theorem) -> str:
@@ -207,6 +190,6 @@ def values_proof(theorem: Theorem) -> str:
     state: State = obligations(family, Statement((), terms.TRUE, terms.TRUE), {}, {})[0]
     case = Case(family, state, Branch({}, frozenset()), str)
     trace = trace_of(state, None if state.goal == PLAIN else theorem.proof["defined"])
-    return _proof(
+    return script(
         [f"intros {arguments(family)}.", *case.script(statements.has_values(family), trace)]
     )

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from kfexact.claims.model import Claim, Family, Variable
-from kfexact.claims.terms import Kind, Term
+from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.coq import names
 from kfexact.coq.syntax import (
     MATRIX,
@@ -33,6 +34,7 @@ PREDICATES = {
     "prefixes": "prefix", "suffixes": "suffix", "factors": "factor", "conjugates": "conjugate",
 }  # fmt: skip
 """For each domain of a `forall`, Coq's name for lying in it, if the type does not say all."""
+_VALUES = (Kind.NUMBER, Kind.WORD, Kind.MATRIX, Kind.VECTOR)
 _WIDTH = 100
 
 
@@ -44,9 +46,9 @@ def generic(variables: Iterable[Variable]) -> dict[str, Node]:
     return {v.name: named(_SORTS[v.kind], names.variable(v.name)) for v in variables}
 
 
-def in_family(family: Family, depth: int | None = None) -> Translation:
-    """A translation in which F, G and K are the family's, at its parameters."""
-    own = parameters(family)
+def in_family(family: Family, depth: int | None = None, at: Sequence[Node] = ()) -> Translation:
+    """A translation in which F, G and K are the family's, at its parameters or at these values."""
+    own = at or parameters(family)
     matrices = {name: call(MATRIX, name, *own) for name in "FGK"}
     return Translation(dict(zip(family.parameters, own, strict=True)) | matrices, depth)
 
@@ -60,7 +62,8 @@ def has_values(family: Family) -> Node:
 
 
 def binders(nodes: Iterable[Node]) -> str:
-    return "".join(f" ({node} : {node.sort.value})" for node in nodes)
+    groups = groupby(nodes, lambda node: node.sort)
+    return "".join(f" ({' '.join(map(str, group))} : {sort.value})" for sort, group in groups)
 
 
 def for_all(nodes: Sequence[Node]) -> str:
@@ -103,30 +106,54 @@ def wrapped(lines: Iterable[str], indent: str = "  ") -> str:
     return "\n".join(map(filler.fill, lines))
 
 
+def _declarations(variables: Sequence[Variable], translation: Translation) -> list[str]:
+    """A line for each variable that has a condition, with those before it that have none."""
+    lines, waiting = [], list[Node]()
+    for variable in variables:
+        waiting.append(translation.bound[variable.name])
+        conditions = membership(variable, translation), limits(variable, translation)
+        premises = "".join(f"{one.within(98)} -> " for one in conditions if one != TRUE)
+        if premises or variable is variables[-1]:
+            lines.append(for_all(waiting) + premises)
+            waiting = []
+    return lines
+
+
+def _abbreviations(claim: Claim, translation: Translation) -> dict[Node, Node]:
+    """The name of each of the claim's abbreviations that takes no argument, the shorter first."""
+    terms = [term for part in (claim.assume, claim.holds) for term in part.walk()]
+    loops, found = {term.value for term in terms if term.op in BINDERS}, dict[Node, Node]()
+    for term in sorted(terms, key=lambda term: term.size):
+        name, arguments = term.label or ("", ())
+        if name and not arguments and term.args and name not in loops and term.kind in _VALUES:
+            value = translation.value(term)
+            found.setdefault(value, named(value.sort, names.variable(name)))
+    return found
+
+
 def claim_text(claim: Claim) -> str:
     """For all admissible parameters and all variables, the formula has a value, and it is true."""
     family, (variables, holds) = claim.family, unfolded(claim)
     inner = {name: named(MATRIX, name) for name in "FGK"}
     translation = in_family(family).binding(inner | generic(variables))
-
-    def declared(variable: Variable) -> str:
-        conditions = membership(variable, translation), limits(variable, translation)
-        premises = "".join(f"{one.within(98)} -> " for one in conditions if one != TRUE)
-        return (for_all([translation.bound[variable.name]]) + premises).strip()
-
-    own, outer = variables[: len(claim.variables)], variables[len(claim.variables) :]
+    outer = variables[len(claim.variables) :]
     if any(translation.defined(variable.domain) != TRUE for variable in outer):
         raise Unexportable("the export has no form for an outer all whose domain may have no value")
-    assumed, conclusion = (translation.says(term).true for term in (claim.assume, holds))
-    parts = []
-    while conclusion.op == "/\\":
-        parts.append(f"{conclusion.args[0].within(79)} /\\")
-        conclusion = conclusion.args[1]
-    body = [*map(declared, own), *[f"{assumed.within(98)} ->"] * (assumed != TRUE)]
-    body += [*map(declared, outer), *parts, conclusion.within(80 if parts else 99)]
-    words = {word.strip("()") for line in body for word in line.split()}
-    lets = [f"let {m} := {in_family(family).bound[m]} in" for m in "FGK" if m in words]
-    return wrapped([f"{for_all(parameters(family))}{admissible(family)} ->", " ".join(lets), *body])
+    body, short = _declarations(claim.variables, translation), dict[Node, Node]()
+    for value, name in _abbreviations(claim, translation).items():
+        body.append(f"let {name} := {value.replacing(short)} in")
+        short[value] = name
+    assumed, rest = (translation.says(part).true.replacing(short) for part in (claim.assume, holds))
+    body += [f"{assumed.within(98)} ->"] * (assumed != TRUE) + _declarations(outer, translation)
+    level = 80 if rest.op == "/\\" else 99
+    while rest.op == "/\\":
+        body.append(f"{rest.args[0].within(79)} /\\")
+        rest = rest.args[1]
+    body.append(rest.within(level))
+    words = {word.strip("(),") for line in body for word in line.split()}
+    lets = " ".join(f"let {m} := {in_family(family).bound[m]} in" for m in "FGK" if m in words)
+    every = f"{for_all(parameters(family))}{admissible(family)} ->"
+    return wrapped(filter(None, [every, lets, *body]))
 
 
 def _as_written(heading: str, table: Mapping[str, Any], keys: Sequence[str]) -> str:

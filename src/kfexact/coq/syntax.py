@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
@@ -104,17 +104,23 @@ class Node:
                 return f"fun {value} : {value.sort.value} => {args[0]}", _ANY
         return " ".join([self.op, *map(Node.within, args)]), _CALL if args else _ATOM
 
-    def replacing(self, old: Node, new: Node, inside_loops: bool = True) -> Node:
-        if self == old:
-            return new
-        if self.op in ("fun", "key") and (not inside_loops or self.value == old):
-            return self
-        args = tuple(arg.replacing(old, new, inside_loops) for arg in self.args)
-        return self if args == self.args else Node(self.sort, self.op, args, self.value)
+    def replacing(self, changes: Mapping[Node, Node], inside_loops: bool = True) -> Node:
+        """With all the changes made at once."""
+        done = dict(changes)
+
+        def changed(node: Node) -> Node:
+            if node not in done:
+                hidden = node.op == "fun" and node.value in changes
+                if hidden or (node.op in ("fun", "key") and not inside_loops):
+                    return node
+                done[node] = Node(node.sort, node.op, tuple(map(changed, node.args)), node.value)
+            return done[node]
+
+        return changed(self)
 
     def at(self, argument: Node) -> Node:
         """The body of this `fun`, with the argument for its variable."""
-        return self.args[0].replacing(self.value, argument)
+        return self.args[0].replacing({self.value: argument})
 
 
 def call(sort: Sort, op: str, *args: Node) -> Node:

@@ -122,10 +122,7 @@ def _refusal(what: str) -> Unexportable:
 
 @dataclass(frozen=True)
 class Translation:
-    """`bound` has a Node for each parameter and variable, and for F, G and K.
-
-    Nothing here looks into those Nodes, so translating commutes with putting values for names.
-    """
+    """`bound` has a Node for each parameter and variable, and for F, G and K."""
 
     bound: Mapping[str, Node]
     depth: int | None = None
