@@ -28,6 +28,7 @@ def _run(start: Callable[..., list[ProofStatus]], json: str | None, **settings: 
 
 @command(
     options.FILES,
+    options.PAPER,
     option("--out", "DIR", "the folder for the certificates", type=Path, required=True),
     options.ONLY,
     options.OTHER_FAMILY,
@@ -39,7 +40,14 @@ def prove(**settings: Any) -> int:
     return _run(kfexact.prove, **settings)
 
 
-@command(options.FILES, options.CERTIFICATES, options.ONLY, options.OTHER_FAMILY, options.JSON)
+@command(
+    options.FILES,
+    options.PAPER,
+    options.CERTIFICATES,
+    options.ONLY,
+    options.OTHER_FAMILY,
+    options.JSON,
+)
 def verify(**settings: Any) -> int:
     """Have the kernel check stored certificates, with no search."""
     return _run(kfexact.verify, **settings)

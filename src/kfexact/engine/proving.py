@@ -65,7 +65,8 @@ class Proofs:
     ) -> None:
         self._family, self._seconds = family, seconds
         self._own = {c.id: c for c in claims if c.family == family and not c.skip}
-        self._store, self._ledger = Store(family, folder, fresh), Ledger()
+        papers = [claim.paper.certificates for claim in claims if claim.paper]
+        self._store, self._ledger = Store(family, folder, fresh, papers), Ledger()
         self.attempts: dict[Claim, Attempt] = {}
         self._found: set[Claim] = set()
         self._open: list[Claim] = []
@@ -158,7 +159,7 @@ class Proofs:
     def worth_searching(self, claim: Claim) -> bool:
         """For the paper's claims, only the main line, and where its own family has a proof."""
         if self._paper.get(claim.id) != claim:
-            return True
+            return not (claim.paper and claim.paper.shipped)
         if self._store.covered or claim.id not in self._proved_in_the_paper:
             return False
         return bool(claim.uses) or any(claim.id in other.uses for other in self._paper.values())

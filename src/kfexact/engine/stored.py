@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,17 +37,20 @@ class Found:
 
 
 class Store:
-    """The certificates in `folder`; and the shipped ones, unless `fresh`."""
+    """The certificates in `folder`; and, unless `fresh`, the shipped ones and those of `papers`."""
 
-    def __init__(self, family: Family, folder: Path | None, fresh: bool) -> None:
+    def __init__(
+        self, family: Family, folder: Path | None, fresh: bool, papers: Sequence[Path] = ()
+    ) -> None:
         self._family, self._folder, self.fresh = family, folder, fresh
+        self._homes = [] if fresh else list(dict.fromkeys([*papers, resources.CERTIFICATES]))
         self._found: dict[Claim, list[Found]] = {}
         self._ways: dict[str, list[Any] | None] = {}
 
     @cached_property
     def _shelves(self) -> list[Path]:
         """The folder of each family, this one's first."""
-        roots = [*filter(None, [self._folder]), *[resources.CERTIFICATES] * (not self.fresh)]
+        roots = [*filter(None, [self._folder]), *self._homes]
         shelves = [shelf for root in roots for shelf in sorted(root.glob("*/"))]
         return sorted(shelves, key=lambda shelf: shelf.name != self._family.name)
 
@@ -82,7 +85,7 @@ class Store:
                 certificate = certificates.read(shelf / name) if (shelf / name).is_file() else {}
                 if certificate.get("claim") != heading["claim"]:
                     continue
-                shipped = shelf.parent == resources.CERTIFICATES
+                shipped = shelf.parent in self._homes
                 if certificate["family"] == heading["family"]:
                     yield Found(certificate, shipped, shipped)
                     return
