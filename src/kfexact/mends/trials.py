@@ -1,0 +1,186 @@
+"""A few hundred small cases of a claim, on which a draft is tried before it is run.
+
+They only turn drafts away. No verdict rests on them.
+"""
+
+from __future__ import annotations
+
+import os
+import random
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+from gmpy2 import mpq
+
+from kfexact.algebra.matrices import Array
+from kfexact.claims.model import Claim
+from kfexact.claims.terms import BINDERS, Kind, Term
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.cases import HOLDS, UNMET, Case, outcome
+from kfexact.coverage.plans import Extent, Plan
+from kfexact.errors import Undecided, Undefined
+from kfexact.evaluation.plain import Scope, Values
+from kfexact.evaluation.products import model_at
+from kfexact.mends.trees import CONNECTIVES, parts
+
+# The naturals go past a run's usual bound, since many wrong formulas agree at 0, 1 and 2.
+_BOUNDS = Bounds(depth=4, length=8, max_n=8)
+_MORE_REALS = tuple(map(mpq, ("1/2", "2", "-1/2", "1/20", "9/10", "7/2", "100")))
+_STEP = mpq(1, 1000)
+_CASES = 240
+_DRAWS = 2_500
+_MOST_VALUES = 600
+_BIASES = (1, 3, 7)
+_SECONDS = 1.5
+
+
+class Clock:
+    """Counts processor time, so that other work on the machine does not change what is found."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = _spent() + seconds
+
+    @property
+    def left(self) -> float:
+        return self._end - _spent()
+
+    @property
+    def running(self) -> bool:
+        return self.left > 0
+
+
+def _spent() -> float:
+    """By this thread, and by the workers of finished runs."""
+    return time.thread_time() + os.times().children_user
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A case that meets the hypotheses. Its scope remembers what drafts have in common."""
+
+    case: Case
+    scope: Scope
+    failed: bool
+
+    def outcome(self, claim: Claim) -> str:
+        """What a claim in the same variables does here; "" if that is not known."""
+        try:
+            narrowed = claim.variables != self.case.claim.variables
+            if narrowed and Case(claim, self.case.values).inadmissible(self.scope):
+                return UNMET
+            return outcome(claim, self.scope)
+        except Undecided:
+            return ""
+
+    def value(self, term: Term) -> Any:
+        """None if the term has none here, or if it is not known."""
+        with suppress(Undefined, Undecided):
+            return self.scope.evaluate(term)
+        return None
+
+
+class Trials:
+    """Seeded draws at these points, small values most often."""
+
+    def __init__(self, claim: Claim, points: Sequence[Values]) -> None:
+        self.claim, self.points = claim, points
+        self.all = sorted(_drawn(claim, points), key=lambda trial: trial.case.key)
+        # A wrong draft may well be right in the smallest case, so larger failures come early.
+        self._order = [*dict.fromkeys([*spread(self.failed, 4), *self.failed, *self.all])]
+
+    @property
+    def failed(self) -> list[Trial]:
+        return [trial for trial in self.all if trial.failed]
+
+    def add(self, values: Values) -> None:
+        """A case that has refuted one statement, and so is likely to refute the next."""
+        case = Case(self.claim, values)
+        with suppress(Undecided):
+            scope = case.scope(model_at(self.claim.family, case.parameters))
+            if not case.inadmissible(scope) and (found := outcome(self.claim, scope)) != UNMET:
+                self.all.insert(0, trial := Trial(case, scope, found != HOLDS))
+                self._order.insert(0 if trial.failed else len(self._order), trial)
+
+    def add_around(self, values: Values, names: Sequence[str]) -> None:
+        """Cases close to this one. If they fail too, excluding a point or an edge mends nothing."""
+        for name, step in product(names, (_STEP, -_STEP)):
+            self.add({**values, name: values[name] + step})
+
+    def passes(self, claim: Claim, most: int | None = None) -> bool:
+        """Whether the claim fails in none of the trials, or of the `most` likeliest to refute.
+
+        One that cannot be decided in the first cases is not worth the time of the rest.
+        """
+        for position, trial in enumerate(self._order[:most]):
+            if (found := trial.outcome(claim)) not in (HOLDS, UNMET) and (found or position < 2):
+                self._order.insert(0, self._order.pop(position))
+                return False
+        return True
+
+
+def _drawn(claim: Claim, points: Sequence[Values]) -> Iterator[Trial]:
+    plan, generator, clock = Plan.of(claim, _BOUNDS), random.Random(0), Clock(_SECONDS)
+    extents = [*filter(None, (plan.lead, *plan.inner))]
+    roots = [Scope(model_at(claim.family, point)) for point in points]
+    choices: dict[Scope, list[Any]] = {}
+    children: dict[tuple[Scope, int], Scope] = {}
+    seen: set[Scope] = set()
+    met = 0
+
+    def draw() -> Scope | None:
+        scope = generator.choice(roots)
+        for extent in extents:
+            if scope not in choices:
+                choices[scope] = []  # and so it stays, if listing the values passes a limit
+                choices[scope] = _values(extent, scope)
+            if not (values := choices[scope]):
+                return None
+            bias = 1 if extent.sampler else generator.choice(_BIASES[: 2 + (len(values) > 30)])
+            position = int(len(values) * generator.random() ** bias)
+            fresh = scope.bind(extent.name, values[position])
+            scope = children.setdefault((scope, position), fresh)
+        return scope
+
+    for _ in range(_DRAWS):
+        if met >= _CASES or not clock.running:
+            return
+        with suppress(Undecided):
+            if (scope := draw()) and scope not in seen:
+                seen.add(scope)
+                if (found := outcome(claim, scope)) != UNMET:
+                    met += 1
+                    yield Trial(Case.of(claim, scope), scope, found != HOLDS)
+
+
+def _values(extent: Extent, scope: Scope) -> list[Any]:
+    more = extent.sampler.confine(scope, [*_MORE_REALS]) if extent.sampler else []
+    return [*islice(extent.values(scope), _MOST_VALUES), *more]
+
+
+def visits(statement: Term, scope: Scope) -> Iterator[tuple[Term, Scope]]:
+    """Each atom, in a scope that binds the loops around it."""
+    if statement.op not in CONNECTIVES:
+        yield statement, scope
+    elif statement.op in BINDERS:
+        domain, body = statement.args
+        with suppress(Undefined, Undecided):
+            for member in islice(scope.members(domain), _MOST_VALUES):
+                yield from visits(body, scope.bind(statement.value, member))
+    else:
+        for part in parts(statement):
+            yield from visits(part, scope) if part.kind is Kind.TRUTH else ()
+
+
+def side_values(atom: Term, scope: Scope) -> Iterator[tuple[Any, Any]]:
+    """The two sides of a comparison, entry by entry."""
+    left, right = map(scope.evaluate, parts(atom))
+    return zip(left, right, strict=True) if isinstance(left, Array) else iter([(left, right)])
+
+
+def spread(trials: Sequence[Trial], most: int) -> Sequence[Trial]:
+    """So many, from the smallest to the largest."""
+    return trials[:: -(-len(trials) // most) or 1]
