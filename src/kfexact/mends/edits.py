@@ -1,0 +1,153 @@
+"""Edits of what a claim concludes: each pass at each place, and exchanges within the whole."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, islice, permutations
+from typing import NamedTuple
+
+from kfexact.claims.forms import matrices_read
+from kfexact.claims.model import Claim
+from kfexact.claims.operations import Mistyped
+from kfexact.claims.show import show
+from kfexact.claims.terms import Kind, Term
+from kfexact.mends.drafts import Draft, Trust, becomes, with_holds
+from kfexact.mends.passes import OPPOSITES, PASSES, REVERSED, Names, Pass
+from kfexact.mends.trees import (
+    Site,
+    atoms,
+    is_close,
+    parts,
+    rebuilt,
+    side_of,
+    sites,
+    substituted,
+)
+
+_MOST_SITES = 300
+_MOST_NAMES = 16
+_EXCHANGED = "{} and {} change places"
+
+
+class _Place(NamedTuple):
+    """A site in the conclusion; or, if `throughout`, in every occurrence of the site's root."""
+
+    site: Site
+    throughout: bool = False
+
+    def drafts(self, claim: Claim, new: Term, how: Pass) -> Iterator[Draft]:
+        put, old = self.site.put(new), self.site.term
+        changed = substituted(claim.holds, {self.site.root: put}) if self.throughout else put
+        # A change of a variable in all its places would be a narrower domain in disguise.
+        declared = old.op == "var" and old.free <= claim.holds.free & new.free
+        if not declared or changed != substituted(claim.holds, {old: new}):
+            # An abbreviation is written once, and anything else is as a rule miscopied once.
+            cost = how.cost + self.throughout * (-0.02 if self.site.root.label else 0.02)
+            change = partial(self._change, new)
+            yield Draft(replace(claim, holds=changed), how.kind, cost, change, how.trust)
+
+    def _change(self, new: Term) -> str:
+        text, root = becomes(self.site, new), self.site.root
+        if self.throughout and self.site.parent:
+            return f"in each {show(root)}, {text}"
+        return text + " throughout" * self.throughout
+
+
+def edits(claim: Claim) -> Iterator[Draft]:
+    """Each edit at each place. The cheaper come first."""
+    names, places = names_of(claim), _places(claim)
+    yield from _exchanges(claim, names)
+    for how in PASSES:
+        for place in places:
+            for new in _proposed(how.propose, place.site.term, names):
+                yield from place.drafts(claim, new, how)
+
+
+def _places(claim: Claim) -> list[_Place]:
+    own = {head.partition("(")[0].strip() for head in claim.table.get("where", ())}
+    single = [site for site in islice(sites(claim.holds), _MOST_SITES) if _is_written(site, own)]
+    counts = Counter(site.term for site in single)
+    repeated = [s for s in single if counts[s.term] > 1 and s.term.op not in ("var", "param")]
+    largest = (s.term for s in repeated if s.term.label or (s.parent and counts[s.parent.term] < 2))
+    inner = [site for term in dict.fromkeys(largest) for site in islice(sites(term), _MOST_SITES)]
+    shared = dict.fromkeys([*(Site(site.term) for site in repeated), *inner])
+    return [
+        *islice((_Place(site, True) for site in shared if _is_written(site, own)), _MOST_SITES),
+        # Of two edits that come to the same, the one on the right side is the likelier.
+        *map(_Place, sorted(single, key=side_of, reverse=True)),
+    ]
+
+
+def _is_written(site: Site, own: Collection[str]) -> bool:
+    """Whether the claim's author wrote it: the body of a built-in abbreviation is not theirs."""
+    inside = [site.term]
+    while site.parent:
+        site = site.parent
+        name, arguments = site.term.label or ("", ())
+        if name and name not in own and not any(term in arguments for term in inside):
+            return False
+        inside.append(site.term)
+    return True
+
+
+def _proposed(
+    propose: Callable[[Term, Names], Iterable[Term]], term: Term, names: Names
+) -> list[Term]:
+    found: list[Term] = []
+    with suppress(Mistyped):
+        found.extend(propose(term, names))
+    return [new for new in dict.fromkeys(found) if new != term]
+
+
+def _terms(claim: Claim) -> list[Term]:
+    return list(dict.fromkeys(site.term for site in islice(sites(claim.holds), _MOST_SITES)))
+
+
+def names_of(claim: Claim) -> list[Term]:
+    """The terms that a writer takes for single names, and so may confuse."""
+    found = [
+        term
+        for term in _terms(claim)
+        if term.op in ("var", "F", "G", "K", "I") or (term.label and not term.label[1])
+        if term.kind is not Kind.TRUTH
+    ]
+    found += [Term("var", variable.kind, value=variable.name) for variable in claim.variables]
+    found += [Term("param", Kind.NUMBER, value=name) for name in claim.parameters]
+    return list(dict.fromkeys(found))[:_MOST_NAMES]
+
+
+def _exchanges(claim: Claim, names: Names) -> Iterator[Draft]:
+    """Edits of the whole conclusion: two terms change places, or all inequalities turn round."""
+    present = _terms(claim)
+    groups = [[name for name in names if name in present]]
+    groups += [[term for term in present if term.op == op] for op in ("fix", "entry", "word")]
+    for group in groups:
+        for first, second in combinations(group[:_MOST_NAMES], 2):
+            if first.kind is second.kind:
+                changed = with_holds(claim, {first: second, second: first})
+                change = partial(_EXCHANGED.format, show(first), show(second))
+                yield Draft(changed, "exchange", 1.5, change, Trust.SLACK)
+    for old, new in permutations([name for name in names if name.op == "param"], 2):
+        if old in present and new not in present and matrices_read([claim.holds]):
+            change = partial("{} becomes {} throughout".format, old.value, new.value)
+            yield Draft(with_holds(claim, {old: new}), "name", 1.5, change)
+    for pair in OPPOSITES:
+        if sum(term.op in pair for term in present) > 1:
+            changed = replace(claim, holds=_opposed(claim.holds, pair))
+            yield Draft(changed, "operation", 1.5, partial(_EXCHANGED.format, *pair), Trust.SLACK)
+    orders = [atom for atom in atoms(claim.holds) if atom.value in REVERSED and not is_close(atom)]
+    if orders[1:]:
+        turned = {atom: replace(atom, value=REVERSED[atom.value], label=None) for atom in orders}
+        changed = with_holds(claim, turned)
+        yield Draft(changed, "relation", 1.5, lambda: "each inequality turns round")
+
+
+def _opposed(term: Term, pair: tuple[str, str]) -> Term:
+    if not any(part.op in pair for part in term.walk()):
+        return term
+    new = rebuilt(term, [_opposed(part, pair) for part in parts(term)])
+    return replace(new, op=pair[pair.index(term.op) - 1]) if term.op in pair else new

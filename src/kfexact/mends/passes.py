@@ -1,0 +1,184 @@
+"""The small edits of one term. Each pass proposes terms to stand in its place, at a cost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import permutations
+from typing import NamedTuple
+
+from kfexact.claims.operations import ARRAYS, binary, call, negate
+from kfexact.claims.terms import NUMERIC, Kind, Term, constant
+from kfexact.mends.drafts import Trust
+from kfexact.mends.trees import (
+    alike,
+    is_close,
+    operands,
+    rebuilt,
+)
+
+_MOST_OPERANDS = 8
+_LONGEST_RESPELLED = 12
+
+REVERSED = {"<": ">", "<=": ">=", ">=": "<=", ">": "<"}
+_WEAKER: dict[str, tuple[str, ...]] = {"<": ("==", "<="), ">": ("==", ">=")}
+# These help only in a condition within the conclusion, such as the p of implies(p, q).
+_STRICTER: dict[str, tuple[str, ...]] = {"<=": ("<",), ">=": (">",)}
+_TWINS = (("F", "G"), ("M", "S"), ("tr", "det"), ("add", "mul"), ("mul", "div"))
+OPPOSITES = (("min", "max"), ("left", "right"))
+_ORDERED = ("sub", "div", "christoffel", "factor", "count", "mod", "vec")
+_UNDOING = {Kind.WORD: ("rev",), Kind.MATRIX: ("inv", "transpose")}
+_COMPLEMENT = str.maketrans("01", "10")
+
+Names = Sequence[Term]
+"""The claim's variables, parameters, abbreviations and other short terms."""
+
+
+def _word(letters: str) -> Term:
+    return Term("word", Kind.WORD, value=letters)
+
+
+def _joined(op: str, run: Sequence[Term]) -> Term:
+    return reduce(partial(binary, {"cat": "+", "matmul": "@"}[op]), run)
+
+
+def _related(table: dict[str, tuple[str, ...]], term: Term, names: Names) -> Iterator[Term]:
+    if term.op == "compare" and not is_close(term):
+        for relation in table.get(term.value, ()):
+            # Of two unequal words one is always the smaller, and nobody meant that.
+            if term.value != "==" or term.args[0].kind is not Kind.WORD:
+                yield Term("compare", Kind.TRUTH, term.args, relation)
+
+
+def _sign(term: Term, names: Names) -> Iterator[Term]:
+    if term.op in ("add", "sub"):
+        yield replace(term, op="sub" if term.op == "add" else "add", label=None)
+    if term.op == "neg":
+        yield term.args[0]
+    elif term.kind in (*NUMERIC, *ARRAYS):
+        yield negate(term)
+
+
+def _order(term: Term, names: Names) -> Iterator[Term]:
+    if term.op in ("cat", "matmul") and len(run := operands(term, term.op)) <= _MOST_OPERANDS:
+        # A vector stays at the end of its product.
+        movable, end = (run[:-1], run[-1:]) if term.kind is Kind.VECTOR else (run, [])
+        yield _joined(term.op, [*movable[::-1], *end])
+        for source, target in permutations(range(len(movable)), 2):
+            moved = list(movable)
+            moved.insert(target, moved.pop(source))
+            yield _joined(term.op, [*moved, *end])
+    elif term.op in _ORDERED:
+        *others, first, second = term.args
+        if alike(first, second) or alike(second, first):
+            yield rebuilt(term, [*others, second, first])
+
+
+def _mirrored(term: Term, names: Names) -> Iterator[Term]:
+    if term.op == "word":
+        yield from map(_word, (term.value[::-1], term.value.translate(_COMPLEMENT)))
+
+
+def _respelled(term: Term, names: Names) -> Iterator[Term]:
+    """One letter more, fewer or changed."""
+    if term.op == "word" and len(letters := term.value) <= _LONGEST_RESPELLED:
+        for k in range(len(letters) + 1):
+            tails = (letters[k:], letters[k + 1 :])
+            spellings = (letters[:k] + new + tail for new in ("", "0", "1") for tail in tails)
+            yield from map(_word, filter(None, spellings))
+
+
+def _entry(term: Term, names: Names) -> Iterator[Term]:
+    if term.op == "entry":
+        places = [(1,), (2,)] if len(term.value) == 1 else [(1, 1), (1, 2), (2, 1), (2, 2)]
+        for place in (term.value[::-1], *places):
+            yield replace(term, value=place, label=None)
+
+
+def _constant(term: Term, names: Names) -> Iterator[Term]:
+    if term.op == "const":
+        c = term.value
+        values = (c + 1, c - 1, c + 2, c - 2, 2 * c, c / 2, 1 / (c or Fraction(1)), 0, 1)
+        yield from map(constant, values)
+
+
+def _off_by_one(term: Term, names: Names) -> Iterator[Term]:
+    if term.op in ("add", "sub") and term.args[1].op == "const":
+        return  # that constant has its own pass
+    if term.kind is Kind.WHOLE and term.op != "const":
+        yield from (binary(symbol, term, constant(1)) for symbol in "+-")
+
+
+def _twin(twins: Sequence[tuple[str, str]], term: Term, names: Names) -> Iterator[Term]:
+    for first, second in twins:
+        if term.op in (first, second) and (term.op not in ("add", "div") or term.kind in NUMERIC):
+            other = second if term.op == first else first
+            yield Term(other, Kind.NUMBER if other == "div" else term.kind, term.args)
+
+
+def _undone(term: Term, names: Names) -> Iterator[Term]:
+    """With or without a reverse, an inverse or a transpose."""
+    for name in _UNDOING.get(term.kind, ()):
+        if term.op != "word":
+            yield term.args[0] if term.op == name else call(name, [term])
+
+
+def _shortened(term: Term, names: Names) -> Iterator[Term]:
+    """Without a stray factor, summand, power or piece."""
+    if term.op in ("add", "mul", "scale", "matmul", "cat"):
+        yield from (arg for arg in term.args if alike(term, arg))
+    elif term.op in ("sub", "div", "pow", "matpow", "repeat", "abs"):
+        yield term.args[0]
+
+
+def _lengthened(term: Term, names: Names) -> Iterator[Term]:
+    """With a missing power, absolute value, unit or letter."""
+    if term.kind is Kind.WORD and term.op != "word":
+        for letter in map(_word, "01"):
+            yield from (binary("+", letter, term), binary("+", term, letter))
+    elif term.kind in NUMERIC and term.op != "const":
+        yield from (binary("**", term, constant(2)), call("abs", [term]))
+        yield from (binary(symbol, term, constant(1)) for symbol in "+-")
+
+
+def _renamed(term: Term, names: Names) -> Iterator[Term]:
+    if term in names:
+        yield from (name for name in names if alike(term, name))
+
+
+def _fixed_or_freed(term: Term, names: Names) -> Iterator[Term]:
+    """A constant for a name, or a name for a constant."""
+    if term.op == "const":
+        yield from (name for name in names if name.kind in NUMERIC and alike(term, name))
+    elif term in names and term.kind in NUMERIC:
+        yield from map(constant, (1, 0))
+
+
+class Pass(NamedTuple):
+    kind: str
+    cost: float
+    propose: Callable[[Term, Names], Iterable[Term]]
+    trust: Trust = Trust.SHARP
+
+
+PASSES = (
+    Pass("relation", 0.9, partial(_related, _WEAKER | _STRICTER)),
+    Pass("relation", 1, partial(_related, {old: (new,) for old, new in REVERSED.items()})),
+    Pass("letters", 1, _mirrored, Trust.SLACK),
+    Pass("order", 1.1, _order, Trust.SLACK),
+    Pass("sign", 1.2, _sign),
+    Pass("number", 1.3, _constant),
+    Pass("entry", 1.3, _entry, Trust.SLACK),
+    Pass("count", 1.6, _off_by_one),
+    Pass("operation", 1.7, partial(_twin, OPPOSITES), Trust.SLACK),
+    Pass("operation", 1.7, partial(_twin, _TWINS), Trust.EQUATION),
+    Pass("inverse", 1.8, _undone, Trust.EQUATION),
+    Pass("number", 1.5, _shortened),
+    Pass("name", 2, _renamed),
+    Pass("relation", 2, partial(_related, {"==": (">", "<", ">=", "<=")}), Trust.SLACK),
+    Pass("letters", 2.1, _respelled, Trust.EQUATION),
+    Pass("name", 2.2, _fixed_or_freed, Trust.EQUATION),
+    Pass("missing", 2.3, _lengthened, Trust.EQUATION),
+)
