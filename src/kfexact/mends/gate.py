@@ -1,0 +1,192 @@
+"""Why a draft that may well be true is no mend. Each rule answers one way of saying nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+from kfexact.algebra.numbers import is_zero
+from kfexact.claims.model import Claim
+from kfexact.claims.operations import call, compare
+from kfexact.claims.terms import BINDERS, TRUE, Kind, Term
+from kfexact.coverage.cases import FAILURES
+from kfexact.errors import Undecided, Undefined
+from kfexact.mends import shapes
+from kfexact.mends.drafts import changed, with_holds
+from kfexact.mends.trees import atoms, concluded, parts
+from kfexact.mends.trials import Trial, Trials, side_values, visits
+
+_FALSE = replace(TRUE, value=False)
+_ENOUGH_VALUES = 4
+
+
+def added(old: Claim, new: Claim) -> list[Term]:
+    """The new hypotheses, with what defines a new domain."""
+    found = [part for part in new.assume.conjuncts() if part not in old.assume.conjuncts()]
+    for variable in new.variables:
+        if variable not in old.variables:
+            word = Term("var", Kind.WORD, value=variable.name)
+            if variable.domain.value == "christoffel":
+                found.append(call("is_christoffel", [word]))
+            elif not variable.record.takes:
+                found.append(compare("==", word, call("rev", [word])))
+    return found
+
+
+def _has_one_case(claim: Claim) -> bool:
+    return not claim.variables and not claim.parameters
+
+
+def _is_negation(old: Claim, new: Claim) -> bool:
+    """Where there is one case, its refutation has already said which side is the larger."""
+    for before, after in changed(old, new):
+        if shapes.negates(after, before):
+            return True
+        if _has_one_case(old) and before.op == "compare" and shapes.same_sides(before, after):
+            return not (before.value in ("<", ">") and after.value == "==")
+    return False
+
+
+def _is_coincidence(old: Claim, new: Claim) -> bool:
+    """Where one case is said to give a literal, many other formulas happen to give it too."""
+    return _has_one_case(old) and any(
+        side.op in ("const", "word") and side in parts(after)
+        for before, after in changed(old, new)
+        if before.op == "compare" and before.value == after.value
+        for side in parts(before)
+    )
+
+
+def _is_tautology(old: Claim, new: Claim) -> bool:
+    naturals = frozenset(v.name for v in new.variables if v.domain.value == "naturals")
+    if any(shapes.is_empty(after, naturals) for _, after in changed(old, new)):
+        return True
+    before, after = (sum(map(shapes.collapses, claim.holds.walk())) for claim in (old, new))
+    distinct = [len({*map(shapes.shape, atoms(claim.holds))}) for claim in (old, new)]
+    return after > before or distinct[1] < distinct[0]
+
+
+def _restates(old: Claim, new: Claim) -> bool:
+    """A new hypothesis that is the conclusion, or a new conclusion that is a hypothesis."""
+    said, given = concluded(new.holds), new.assume.conjuncts() + new.family.assume.conjuncts()
+    for one, atom in product(added(old, new), said):
+        if shapes.same_subject(one, atom) or one.free == {shapes.only_bounds(atom)}:
+            return True
+    if old.holds == new.holds:
+        return False
+    return all(any(shapes.same_sides(atom, one) for one in given) for atom in said)
+
+
+_BY_FORM: dict[str, Callable[[Claim, Claim], bool]] = {
+    "it is the bare negation": _is_negation,
+    "it is a tautology": _is_tautology,
+    "its hypothesis restates it": _restates,
+    "it is a coincidence": _is_coincidence,
+}
+
+
+def _is_unmet(old: Trials, new: Trials) -> bool:
+    return not new.all
+
+
+def _leaves_little(old: Trials, new: Trials) -> bool:
+    """A variable is left with few values, or a bound is met only at its edge, or all is zero."""
+    if not (bounds := added(old.claim, new.claim)) and old.claim.variables == new.claim.variables:
+        return False
+    for variable in old.claim.variables:
+        before, after = ({str(t.case.values[variable.name]) for t in x.all} for x in (old, new))
+        if len(after) < min(_ENOUGH_VALUES, max(len(before) / 2, 2), len(before)):
+            return True
+    for bound in bounds:
+        if bound.value in ("<=", ">=") and bound.args[0].kind is Kind.NUMBER:
+            strict = replace(bound, value=bound.value[0])
+            if not any(trial.value(strict) for trial in new.all):
+                return True
+    return _all_zero(new) and not _all_zero(old)
+
+
+def _all_zero(trials: Trials) -> bool:
+    """Whether sides that are not written as constants are zero throughout."""
+    for trial in trials.all:
+        for atom, scope in visits(trials.claim.holds, trial.scope):
+            if atom.op != "compare" or any(side.op in ("const", "mat") for side in parts(atom)):
+                return False
+            with suppress(Undefined, Undecided):
+                if any(
+                    isinstance(x, str) or not is_zero(x)
+                    for p in side_values(atom, scope)
+                    for x in p
+                ):
+                    return False
+    return True
+
+
+def _has_idle_part(old: Trials, new: Trials) -> bool:
+    """An atom that mattered no longer does: its loop is empty, say, or its `if` is never met."""
+    for part in new.claim.holds.walk():
+        for side in part.equivalents():
+            if side.free <= new.claim.holds.free and len({t.value(side) for t in new.all}) < 2:
+                return True
+    pairs = zip(concluded(old.claim.holds), concluded(new.claim.holds), strict=True)
+    return any(_matters(old, before) and not _matters(new, after) for before, after in pairs)
+
+
+def _matters(trials: Trials, atom: Term) -> bool:
+    """Whether True or False, put for the atom, changes the outcome of some case."""
+    forced = [with_holds(trials.claim, {atom: truth}) for truth in (_FALSE, TRUE)]
+    return any((t.outcome(claim) in FAILURES) != t.failed for t in trials.all for claim in forced)
+
+
+def _is_one_thing_twice(old: Trials, new: Trials) -> bool:
+    """The new sides are one formula of the same words, as M(p) and M(rev(p)) are on palindromes."""
+
+    def same(first: Term, second: Term) -> bool:
+        if first.kind is Kind.WORD and first.free | second.free <= new.claim.holds.free:
+            return all(trial.value(first) == trial.value(second) for trial in new.all)
+        heads = [(term.op, term.value, len(term.args)) for term in (first, second)]
+        return heads[0] == heads[1] and all(map(same, first.args, second.args))
+
+    edited = (parts(after) for _, after in changed(old.claim, new.claim) if after.op == "compare")
+    return any(left.kind is not Kind.WORD and same(left, right) for left, right in edited)
+
+
+def _has_void(old: Trials, new: Trials) -> bool:
+    """An edit has made a word or a loop empty in every case, which strikes out what reads it."""
+
+    def voids(trials: Trials) -> int:
+        holds = trials.claim.holds
+        inner = (term for term in holds.walk() if term.args and term.free <= holds.free)
+        return sum(all(_is_void(term, trial) for trial in trials.all) for term in inner)
+
+    return voids(new) > voids(old)
+
+
+def _is_void(term: Term, trial: Trial) -> bool:
+    """An `any` that its first member settles is void too: that is most often the empty word."""
+    if term.op not in BINDERS:
+        return term.kind is Kind.WORD and trial.value(term) == ""
+    with suppress(Undefined, Undecided):
+        for first in trial.scope.members(term.args[0]):
+            return term.op == "any" and trial.scope.bind(term.value, first).meets(term.args[1])
+    return True
+
+
+_BY_CASES: dict[str, Callable[[Trials, Trials], bool]] = {
+    "no case meets its hypotheses": _is_unmet,
+    "only a trivial case is left": _leaves_little,
+    "its sides are one thing twice": _is_one_thing_twice,
+    "a part of it is idle": _has_idle_part,
+    "a word or a loop in it is void": _has_void,
+}
+
+
+def fault_of_form(old: Claim, new: Claim) -> str:
+    """Why the form of the new statement rules it out as a mend of the old; "" if it does not."""
+    return next((fault for fault, rule in _BY_FORM.items() if rule(old, new)), "")
+
+
+def fault_of_cases(old: Trials, new: Trials) -> str:
+    """Likewise, from the cases of each."""
+    return next((fault for fault, rule in _BY_CASES.items() if rule(old, new)), "")
