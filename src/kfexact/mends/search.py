@@ -1,0 +1,194 @@
+"""The search for mends: the nearest drafts first, each through the gate and then through a run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from kfexact.claims.forms import consists_of
+from kfexact.claims.model import Claim
+from kfexact.claims.operations import logic
+from kfexact.claims.records import Trait
+from kfexact.claims.terms import Kind, Term
+from kfexact.coverage.cases import Case
+from kfexact.coverage.points import candidates, simple_points
+from kfexact.engine.results import PASSES, Mend, Report, Result
+from kfexact.engine.run import Options, points_for, run
+from kfexact.errors import InputError, dispensable
+from kfexact.evaluation.plain import Model, Values
+from kfexact.mends import gate
+from kfexact.mends.conditions import kept, restrictions, reversals
+from kfexact.mends.drafts import Draft, Trust, read_back, texts
+from kfexact.mends.pairs import pairs, singles
+from kfexact.mends.sharpness import come_to_the_same, trust_needed
+from kfexact.mends.trials import Clock, Trials
+from kfexact.progress import stage, tracked
+
+_MOST_MENDS = 3
+_MOST_RUNS = 10
+_SECONDS = 10
+_PROOF_SECONDS = 2
+_QUICK_LOOK = 6
+_NEW_POINTS = 12
+_GOOD = 3
+"""With a mend up to this cost, two changes at once are not tried."""
+_NEAR_A_RIVAL, _NEAR_ANY = 0.7, 2
+"""How much more than a mend of its own sort, and than any mend, a further one may cost."""
+
+
+def with_mends(report: Report, options: Options) -> Report:
+    """The report of a run with these options, with `mends_found` on each claim that failed."""
+    failed = [result for result in report if result.witness]
+    found = {r.id: _mends(r, options) for r in tracked("mending", failed, lambda r: r.id)}
+    results = (replace(r, mends_found=found[r.id]) if r.id in found else r for r in report)
+    return replace(report, results=tuple(results))
+
+
+def _mends(result: Result, options: Options) -> tuple[Mend, ...]:
+    assert result.witness
+    found: list[tuple[Draft, Mend]] = []
+    with dispensable(f"a mend of {result.id}"):
+        _Search(result._claim, result.witness._case, options, found).seek()
+    return tuple(mend for _, mend in sorted(found, key=lambda pair: pair[0].cost))
+
+
+def _trials(claim: Claim, witness: Case, options: Options) -> Trials:
+    """At the points of the run; and at others, unless the run speaks of its own points alone."""
+    family = claim.family
+    points = [Model.at(family, point).parameters for point in points_for(family, options.at)]
+    moving = [variable.name for variable in claim.variables if variable.kind is Kind.NUMBER]
+    if not _is_pinned(options):
+        simple = simple_points(family)
+        points += [*simple[:4], *simple[4 :: len(simple) // 8 + 1], witness.parameters]
+        moving += claim.parameters
+    distinct = {tuple(str(p[name]) for name in claim.parameters): dict(p) for p in points}
+    trials = Trials(claim, list(distinct.values()))
+    trials.add_around(witness.values, moving)
+    trials.add(witness.values)
+    return trials
+
+
+def _is_pinned(options: Options) -> bool:
+    return bool(options.at) and "symbolic" not in options.modes
+
+
+class _Search:
+    """The search for one claim. What it finds goes into `found`, so that an error loses none."""
+
+    def __init__(
+        self, claim: Claim, witness: Case, options: Options, found: list[tuple[Draft, Mend]]
+    ) -> None:
+        self._clock, self._claim, self._kept = Clock(_SECONDS), claim, found
+        self._trials = _trials(claim, witness, options)
+        self._options = replace(
+            options,
+            resume=None,
+            certificates=None,
+            progress=None,
+            proof_seconds=min(options.proof_seconds, _PROOF_SECONDS),
+        )
+        self._judged_already: set[tuple[Term, ...]] = {claim.terms}
+        self._slack: list[Draft] = []
+        self._run_seconds: list[float] = []
+
+    def seek(self) -> None:
+        claim, trials = self._claim, self._trials
+        self._round("one change", chain(restrictions(trials), singles(claim, trials.failed)))
+        if all(self._is_edit(draft) for draft, _ in self._kept):
+            self._round("two hypotheses", restrictions(trials, paired=True))
+        if all(draft.cost > _GOOD for draft, _ in self._kept):
+            self._round("two changes", pairs(trials))
+        for draft in [*sorted(self._slack, key=_cost), *reversals(claim)]:
+            if not self._kept and self._has_time():
+                self._judge(draft)
+
+    def _round(self, name: str, drafts: Iterable[Draft]) -> None:
+        with stage(f"trying {name} in {self._claim.id}"):
+            for draft in sorted(self._likely(drafts), key=_cost):
+                if len(self._kept) >= _MOST_MENDS or not self._has_time():
+                    return
+                if self._is_wanted(draft):
+                    needed = trust_needed(self._trials, draft.claim)
+                    if needed <= min(draft.trust, Trust.SHARP):
+                        self._judge(draft)
+                    elif needed <= draft.trust:
+                        self._slack.append(draft)
+
+    def _likely(self, drafts: Iterable[Draft]) -> Iterator[Draft]:
+        """Proposing takes a part of the time only, so that some is left for what was proposed."""
+        clock = Clock(self._clock.left / 2)
+        for draft in drafts:
+            if not clock.running:
+                return
+            if self._trials.passes(draft.claim, _QUICK_LOOK):
+                if self._claim.holds.free <= draft.claim.holds.free:
+                    yield draft
+                else:  # without a variable, an inequality is often a mere instance of the claim
+                    yield replace(draft, cost=draft.cost + 0.5, trust=Trust.EQUATION)
+
+    def _has_time(self) -> bool:
+        """A run cannot be cut short. So once there is a mend, another must be likely to fit."""
+        needed = max(self._run_seconds) if self._kept else 0
+        return self._clock.left > needed and len(self._run_seconds) < _MOST_RUNS
+
+    def _is_edit(self, draft: Draft) -> bool:
+        return draft.claim.holds != self._claim.holds
+
+    def _is_wanted(self, draft: Draft) -> bool:
+        """There is room for two edits that differ, and for two restrictions."""
+        if any(draft.cost > other.cost + _NEAR_ANY for other, _ in self._kept):
+            return False
+        rivals = [other for other, _ in self._kept if self._is_edit(other) == self._is_edit(draft)]
+        return len(rivals) < 2 and all(self._adds_to(rival, draft) for rival in rivals)
+
+    def _adds_to(self, rival: Draft, draft: Draft) -> bool:
+        if draft.cost > rival.cost + _NEAR_A_RIVAL:
+            return False
+        if not self._is_edit(draft):
+            more = not kept(draft, self._trials) <= kept(rival, self._trials)
+            return more and rival.changes == 1
+        needed = trust_needed(self._trials, draft.claim)
+        if rival.changes > 1 or (rival.kind == "relation" and needed == draft.trust == Trust.SHARP):
+            return False  # beside these, what else holds is as a rule a coincidence
+        other_way = draft.kind != rival.kind or (
+            draft.trust == Trust.SLACK and needed < Trust.SLACK
+        )
+        return other_way and not come_to_the_same(self._trials, draft.claim, rival.claim)
+
+    def _judge(self, draft: Draft) -> None:
+        """The one gate: the rules against empty statements, the trials, and an ordinary run."""
+        trials, new = self._trials, draft.claim
+        if new.terms in self._judged_already:
+            return
+        self._judged_already.add(new.terms)
+        if gate.fault_of_form(self._claim, new) or not trials.passes(new):
+            return
+        try:
+            written = read_back(new)
+        except InputError:  # an edit has put a fraction where a whole number belongs, or the like
+            return
+        own = Trials(new, [*trials.points, *self._new_points(new)])
+        if own.failed:
+            trials.add(own.failed[0].case.values)
+        elif not gate.fault_of_cases(trials, own) and (verdict := self._run(written)) in PASSES:
+            self._kept.append((draft, Mend(change=draft.change(), verdict=verdict, **texts(new))))
+
+    def _new_points(self, new: Claim) -> Iterator[Values]:
+        """At and near a new bound on the parameters, which the other points may all miss."""
+        added = gate.added(self._claim, new)
+        bounds = [part for part in added if consists_of(part, Trait.RATIONAL | Trait.LOGICAL)]
+        if bounds and not _is_pinned(self._options):
+            yield from islice(candidates(new.family, logic("and", *bounds)), _NEW_POINTS)
+
+    def _run(self, claim: Claim) -> str:
+        left = self._clock.left
+        result = run([claim], self._options)[0]
+        self._run_seconds.append(left - self._clock.left)
+        if result.witness:
+            self._trials.add(result.witness._case.values)
+        return result.verdict
+
+
+def _cost(draft: Draft) -> float:
+    return draft.cost

@@ -1,0 +1,230 @@
+"""Each true statement here is the paper's, or is a line of algebra; the claim is it with a slip."""
+
+import pytest
+from gmpy2 import mpq
+
+from kfexact import check
+from kfexact.api.audits import claim_of, read_options
+from kfexact.engine.results import PASSES
+from kfexact.engine.run import run
+from kfexact.errors import KfexactWarning
+from kfexact.library.claims import load_claims
+from kfexact.mends import gate, search
+from kfexact.mends.drafts import read_back
+from kfexact.mends.search import with_mends
+from kfexact.mends.trials import Trials
+from kfexact.progress import WATCHER
+
+SMALL = {"depth": 3, "length": 4, "proof_seconds": 0, "jobs": 1}
+WORDS, PALINDROMES, X = "w in words", "p in palindromes", "x in reals"
+
+
+def claim(holds, forall="", assume="", where=None, family="kalman"):
+    return claim_of(holds, forall, assume, where, family)
+
+
+def mends(*claims, **options):
+    settings = read_options(SMALL | options)
+    return with_mends(run(claims, settings), settings)[0].mends_found
+
+
+def statement(mend):
+    return mend.holds, mend.forall, mend.assume
+
+
+# fmt: off
+EDITS = {
+    "constant": ("det(M(w)) == 2", WORDS, "det(M(w)) == 1"),
+    "far constant": ("tr(F**3 - F**3 + 50*I) == 7", "", "tr(F**3 - F**3 + 50*I) == 100"),
+    "best bound": ("tr(M(w)) >= 3", WORDS, "tr(M(w)) >= 2"),
+    "sign": ("F @ F == tr(F)*F + I", "", "F @ F == tr(F)*F - I"),
+    "weaker": ("tr(M(w)) > 2", WORDS, "tr(M(w)) >= 2"),
+    "reversed": ('F[2,1] > G[2,1]', "", "F[2,1] < G[2,1]"),
+    "order": ("M(u + v) == M(u) @ M(v)", "u, v in words", "M(u + v) == M(v) @ M(u)"),
+    "order under inv": ("inv(F @ G) == inv(F) @ inv(G)", "", "inv(F @ G) == inv(G) @ inv(F)"),
+    "order under rev": ("rev(u + v) == rev(u) + rev(v)", "u, v in words",
+                        "rev(u + v) == rev(v) + rev(u)"),
+    "01 for 10": ('M("01") == F @ G', "", 'M("10") == F @ G'),
+    "entry": ('F[1,2]*G[1,2] == G[2,1]/b*F[2,1]', "", "F[1,2]*G[1,2] == G[2,1]/b*F[1,2]"),
+    "factor": ("G @ F - F @ G == K", "", "G @ F - F @ G == (b - a)*K"),
+    "matrix factor": ('S(w + "0") == S(w) + M(w)', WORDS, 'S(w + "0") == S(w) + F @ M(w)'),
+    "term": ("(x + y)**2 == x**2 + y**2", "x, y in reals", "(x + y)**2 == x**2 + y**2 + 2*x*y"),
+    "count": ("M(w*n) == M(w)**(n + 1)", "w in words, n in naturals", "M(w*n) == M(w)**n"),
+    "reverse": ("K @ M(w) @ K == inv(M(w))", WORDS, "K @ M(w) @ K == inv(M(rev(w)))"),
+    "word": ('right("011") == "01"', "", 'right("011") == "1"'),
+    "in a loop": ("all(len(u) < len(w + w) for u in prefixes(w))", WORDS,
+                  "all(len(u) <= len(w + w) for u in prefixes(w))"),
+    "in a chain": ("det(F) == 2 == det(G)", "", "det(F) == 1 == det(G)"),
+    "two slips": ("det(M(w) + I) == 1 - tr(M(w))", WORDS, "det(M(w) + I) == 2 + tr(M(w))"),
+    "two parts": ('M(w + "0") == M(w) @ F and det(K) == 1', WORDS,
+                  'M(w + "0") == F @ M(w) and det(K) == -1'),
+}
+RESTRICTIONS = {
+    "palindromes": ("M(w)[2,1] == M(w)[2,2] - M(w)[1,1]", WORDS, "w in palindromes", ""),
+    "empty word": ("M(w)[1,2] > 0", WORDS, WORDS, 'w != ""'),
+    "from one": ('M("0"*n)[1,2] >= 1', "n in naturals", "n in naturals", "n >= 1"),
+    "off the boundary": ('fix("0") < inf', "", "", "a > 0"),
+    "on the boundary": ('M("0"*n) == mat(1, n, 0, 1)', "n in naturals", "n in naturals", "a == 0"),
+    "parameter": ("F[2,2] <= 2", "", "", "a <= 1"),
+    "real": ("x**2 >= x", X, X, "x >= 1"),
+    "pole": ("(x**2 - 1)/(x - 1) == x + 1", X, X, "x != 1"),
+    "two edges": ('tr(M("0"*n)) > 2', "n in naturals", "n in naturals", "a > 0 and n >= 1"),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize(("slip", "forall", "meant"), EDITS.values(), ids=EDITS)
+def test_the_first_mend_is_what_was_meant(slip, forall, meant):
+    assert statement(mends(claim(slip, forall))[0]) == (meant, forall, "")
+
+
+@pytest.mark.parametrize(
+    ("holds", "forall", "narrower", "assume"), RESTRICTIONS.values(), ids=RESTRICTIONS
+)
+def test_a_claim_is_kept_where_it_holds(holds, forall, narrower, assume):
+    assert (holds, narrower, assume) in map(statement, mends(claim(holds, forall)))
+
+
+def test_in_ar1_delta_is_not_negative_and_vanishes_at_r_1():
+    delta = next(c for c in load_claims(family="ar1") if c.id == "prop5.delta")
+    weaker, as_printed = mends(delta)
+    assert (weaker.change, weaker.holds[-4:], weaker.assume) == ("== becomes >=", ">= 0", "")
+    assert (as_printed.holds, as_printed.assume) == (weaker.holds.replace(">=", "=="), "r == 1")
+
+
+@pytest.mark.parametrize(
+    ("holds", "forall"),
+    [
+        ("False", ""),
+        ("1 == 2", ""),
+        ("a == b", ""),
+        ("x > 0", X),
+        ("x + 1 < x", X),
+        ("x == y", "x, y in reals"),
+        ("n > 0", "n in naturals"),
+        ("w == rev(w)", WORDS),
+        ("u + v == v + u", "u, v in words"),
+        ("M(u) @ M(v) == M(v) @ M(u)", "u, v in words"),
+        ("tr(M(w)) < 2", WORDS),
+        ("tr(M(w)) < 100", WORDS),
+        ("det(M(w)) != 1", WORDS),
+        ('"00" not in w', "w in christoffel"),
+    ],
+)
+def test_nothing_is_better_than_an_empty_statement(holds, forall):
+    assert mends(claim(holds, forall)) == ()
+
+
+def faults(old, new):
+    points = [{name: mpq(x) for name, x in point.items()} for point in old.family.points]
+    return gate.fault_of_form(old, new) or gate.fault_of_cases(
+        *(Trials(c, points) for c in (old, new))
+    )
+
+
+N, XY = "n in naturals", "x, y in reals"
+LOOP = "all(M(u)[1,2] > 1 for u in prefixes(w) if len(u) {})"
+# fmt: off
+TRUE_BUT_EMPTY = [
+    ("negation", ("tr(M(w)) < 2", WORDS), ("tr(M(w)) >= 2", WORDS)),
+    ("negation", ("tr(M(w)) < 2", WORDS), ("-2*tr(M(w)) <= -4", WORDS)),
+    ("negation", ("F == G",), ("F != G",)),
+    ("negation", ("2**10 <= 1000",), ("2**10 >= 1000",)),
+    ("tautology", ("F @ G == G @ F",), ("G @ F == G @ F",)),
+    ("tautology", ("x + y == y - x", XY), ("x + y == y + x", XY)),
+    ("tautology", ("x == y", XY), ("x == x/y*y", XY)),
+    ("tautology", ("(F - G)[2,1] == 0",), ("(F - F)[2,1] == 0",)),
+    ("tautology", ("F @ inv(G) == I",), ("F @ inv(F) == I",)),
+    ("tautology", ("2*x == 2*y", XY), ("0*x == 0*y", XY)),
+    ("tautology", ("x**2 > 0", X), ("x**2 >= 0", X)),
+    ("tautology", ("len(w) >= 1", WORDS), ("len(w) >= 0", WORDS)),
+    ("tautology", ("max(x, y) <= x", XY), ("min(x, y) <= x", XY)),
+    ("tautology", ('fix("0") < inf',), ('fix("0") <= inf',)),
+    ("tautology", ('"0" in w + "1"', WORDS), ('"1" in w + "1"', WORDS)),
+    ("restates", ("2*x + 1 > 1", X), ("2*x + 1 > 1", X, "x > 0")),
+    ("restates", ("len(w) > 0", WORDS), ("len(w) > 0", WORDS, '"1" in w')),
+    ("restates", ("w == rev(w)", WORDS), ("w == rev(w)", "w in palindromes")),
+    ("restates", ("x <= y", XY, "x > y"), ("x >= y", XY, "x > y")),
+    ("coincidence", ("2**10 == 512",), ("2**9 == 512",)),
+    ("no case", ("det(F) == a",), ("det(F) == a", "", "a < 0")),
+    ("trivial", ("M(w) == I", WORDS), ("M(w) == I", WORDS, 'w == ""')),
+    ("trivial", ("2**n == n + 1", N), ("2**n == n + 1", N, "n <= 1")),
+    ("trivial", ("x**3 <= y**3", XY, "x >= y"), ("x**3 <= y**3", XY, "x >= y and x <= y")),
+    ("trivial", ("F[2,1]*b == a*a",), ("F[2,1]*b == a*a", "", "a == 0")),
+    ("twice", ('M(p + "0") == M("0" + p)', PALINDROMES),
+              ('M(p + "0") == M(rev("0" + p))', PALINDROMES)),
+    ("idle", (LOOP.format(">= 0"), WORDS), (LOOP.format("> len(w)"), WORDS)),
+    ("void", ("sum(k*a for k in range(n)) == 0", N), ("sum(k*a for k in range(-n)) == 0", N)),
+    ("void", ("S(w[1:]) == 0", WORDS), ("S(w[len(w):-1]) == 0", WORDS)),
+    ("void", ("any(tr(M(u)) == 3 for u in prefixes(w))", WORDS),
+             ("any(tr(M(u)) == 2 for u in prefixes(w))", WORDS)),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("fault", "old", "new"), TRUE_BUT_EMPTY, ids=str)
+def test_the_gate_names_why_a_statement_is_no_mend(fault, old, new):
+    assert fault in faults(claim(*old), claim(*new))
+
+
+def test_a_point_is_not_excluded_when_its_neighbours_fail_too():
+    # It fails for 0.9 < b < 1.1, and of the sample points only b = 1 lies there.
+    found = mends(claim("abs(b - 1) >= 1/10"), mode="exact")
+    assert all("!=" not in mend.assume for mend in found)
+
+
+def test_a_formula_that_fits_only_the_counts_of_the_run_is_not_offered():
+    # With 2 for 3 the sides agree at n = 0, 1 and 2, and nowhere else.
+    assert check("2*2**n == n**2 + n + 2", N, **SMALL)[0].verdict in PASSES
+    found = mends(claim("2*2**n == n**2 + n + 3", N))
+    assert "2*2**n == n**2 + n + 2" not in [mend.holds for mend in found]
+
+
+def test_each_mend_reads_back_without_abbreviations_and_earns_its_verdict_again():
+    where = {"top(u)": "M(u)[1,2]", "z": "w*n", "some": "n >= 1"}
+    found = mends(claim("top(z) > 0", "w in words, n in naturals", "some", where))
+    assert [mend.change for mend in found] == ["> becomes >=", 'assume w != ""']
+    for mend in found:
+        assert check(*statement(mend), **SMALL)[0].verdict == mend.verdict == "symbolic"
+
+
+def test_the_verdict_is_that_of_the_modes_asked_for():
+    slip = claim("det(M(w)) == 2", WORDS)
+    assert mends(slip, mode="exact")[0].verdict == "checked"
+    assert mends(slip, proof_seconds=8)[0].verdict == "proved"
+
+
+def test_a_draft_that_the_run_refutes_is_dropped():
+    # The trials stop short of n = 40; the run is asked to go further.
+    slip = claim("n // 40 + det(F) == 2", N)
+    assert mends(slip)[0].holds == "n // 40 + det(F) == 1"
+    assert "n // 40 + det(F) == 1" not in [mend.holds for mend in mends(slip, max_n=40)]
+
+
+def test_every_claim_of_the_paper_reads_back_from_its_text():
+    for written in load_claims():
+        if not written.skip:
+            assert read_back(written).terms == written.terms, written.id
+
+
+def test_a_claim_that_holds_is_left_alone():
+    assert mends(claim("det(F) == 1")) is None
+
+
+def test_the_search_says_where_it_is():
+    stages = []
+    token = WATCHER.set(lambda stage, begins: stages.append(stage.name))
+    try:
+        mends(claim("det(F) == 2"))
+    finally:
+        WATCHER.reset(token)
+    assert {"mending", "trying one change in check"} <= set(stages)
+
+
+def test_an_error_in_the_search_loses_no_mend_that_was_found(monkeypatch):
+    def broken(claim):
+        raise RuntimeError("broken")
+
+    monkeypatch.setattr(search, "reversals", broken)
+    with pytest.warns(KfexactWarning, match="a mend of check is left out"):
+        assert mends(claim("det(F) == 2"))[0].holds == "det(F) == 1"
