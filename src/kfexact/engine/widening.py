@@ -69,7 +69,7 @@ def wider_look(claim: Claim, points: Sequence[Point]) -> tuple[Work, Tally]:
         scope: Scope | None = Scope(models[position])
         with suppress(Undecided):
             for extent in filter(None, (plan.lead, *plan.inner)):
-                values = _draw(extent, scope, generator, letters, most) if scope else ()
+                values = draw(extent, scope, generator, letters, most) if scope else ()
                 scope = (
                     scope.bind(extent.name, generator.choice(values)) if scope and values else None
                 )
@@ -86,9 +86,10 @@ def _on_parameters(claim: Claim) -> Term:
     return Term("and", Kind.TRUTH, tuple(kept))
 
 
-def _draw(
+def draw(
     extent: Extent, scope: Scope, generator: random.Random, letters: int, most: int
 ) -> Sequence[Any]:
+    """Values to choose from: a word of up to so many letters, or a natural up to `most`."""
     if extent.words:
         return [_WORDS[extent.domain](generator, letters)]
     if extent.domain == "naturals":
