@@ -36,6 +36,7 @@ class RunOptions(TypedDict, total=False):
     symbolic_length: int | None
     max_n: int | None
     lift_bounds: bool | None
+    mend: bool | None
     jobs: int | None
     resume: PathLike | None
     scheduler: str | None
@@ -57,8 +58,8 @@ def audit(
     >>> audit(only="prop4.2", mode="exact", depth=3)["prop4.2"].verdict
     'checked'
     """
-    settings, claims = read_options(options), load_claims(several(files), family, paper)
-    return shown(run(select(claims, several(only)), settings, claims))
+    claims = load_claims(several(files), family, paper)
+    return _report(select(claims, several(only)), options, claims)
 
 
 def check(
@@ -77,8 +78,7 @@ def check(
     >>> check("M(w) == M(rev(w))", "w in words")[0].witness.values
     {'w': '01', 'a': '0', 'b': '1'}
     """
-    settings = read_options(options)
-    return shown(run([claim_of(formula, forall, assume, where, family)], settings))
+    return _report([claim_of(formula, forall, assume, where, family)], options)
 
 
 def explain(
@@ -90,11 +90,20 @@ def explain(
     **options: Unpack[RunOptions],
 ) -> Result:
     """Run one claim. Printed, the result shows its statement, place, evidence and proof."""
-    settings = read_options(options)
     claims = {claim.id: claim for claim in load_claims(several(files), family, paper)}
     if id not in claims:
         raise InputError(f'no claim has the id "{id}"{suggest(id, claims)}', "explain")
-    return shown(run([claims[id]], settings, list(claims.values())))[0]
+    return _report([claims[id]], options, list(claims.values()))[0]
+
+
+def _report(claims: Sequence[Claim], options: RunOptions, beside: Sequence[Claim] = ()) -> Report:
+    settings = read_options(options)
+    report = run(claims, settings, beside)
+    if options.get("mend"):
+        from kfexact.mends.search import with_mends
+
+        report = with_mends(report, settings)
+    return shown(report)
 
 
 def claim_of(

@@ -26,6 +26,7 @@ _RUN = (
     option("--symbolic-length", "L", "the same for all parameters (default: 8 at most)", type=int),
     option("--max-n", "N", "the largest natural number (default: 2)", type=int),
     flag("--lift-bounds", "ignore the claims' own ceilings on the bounds given (none given: all)"),
+    flag("--mend", "for each failed claim, seek the nearest statements that hold"),
     options.JSON,
     repeated("--report", "FILE", "write FILE.html or FILE.md", type=Path),
     option("--jobs", "N", "how many processes (default: all cores for a big run)", type=int),
