@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 
 import kfexact
 from kfexact.prover import simplex
+from kfexact.prover.cone import Fact
+from kfexact.prover.flat import Products
+from kfexact.prover.ring import Clock, Ring
 
 SMALL = st.integers(-2, 2).map(Fraction)
 ROWS = st.tuples(
@@ -55,3 +58,14 @@ def test_a_sign_that_needs_a_cancellation_is_proved(assume, holds):
         holds, "s, t, x, y, z in reals", assume, mode="proof", proof_seconds=10
     )
     assert result.verdict == "proved"
+
+
+def test_a_goal_is_found_as_multiples_of_the_equations():
+    ring = Ring("stxy")
+    s, t, x, y = ring.variables
+    equations = {"first": s * x - y + 1, "second": s * x + t * y}
+    facts = [Fact(polynomial, (name,), equation=True) for name, polynomial in equations.items()]
+    goal = (x * x + 3 * t) * equations["first"] - s * y * equations["second"]
+    products = Products(ring, facts, Clock(60))
+    assert sum(cofactor * equations[name] for cofactor, [name] in products.multiples(goal)) == goal
+    assert products.multiples(goal + x) is None

@@ -17,6 +17,7 @@ from kfexact.prover.ring import Clock, Polynomial, Ring, fraction, rational
 _MOST_FACTORS = 3
 _MOST_PRODUCTS = 300
 _MOST_PAIRED_TERMS = 9
+_MOST_MULTIPLES = 2_000
 
 
 def _packed(exponents: Iterable[int]) -> int:
@@ -65,10 +66,44 @@ class Products:
                 return found
         return None
 
+    def multiples(self, goal: Polynomial) -> Combination | None:
+        """The goal as the equations times polynomials, each term of which mostly fits the goal."""
+        own, columns, cofactors = _shape(Fact(goal)), list[_Shape](), list[int]()
+        wanted = {monomial for shape in self._akin(own) for monomial in shape.monomials}
+        guards = self._guards
+        for shape in (shape for shape in self._factors if shape.fact.equation):
+            self._clock.left()
+            ends = shape.monomials[0], shape.monomials[-1]
+            shifts = {
+                m - end for m in wanted for end in ends if (guards + m - end) & guards == guards
+            }
+            for shift in sorted(shifts):
+                moved = tuple(monomial + shift for monomial in shape.monomials)
+                if 2 * len(wanted.intersection(moved)) > len(moved):
+                    columns.append(shape._replace(monomials=moved))
+                    cofactors.append(shift)
+        if not 0 < len(columns) <= _MOST_MULTIPLES:
+            return None
+        if (found := self._weights(own, "==", columns)) is None:
+            return None
+        return [
+            (self._monomial(shift) * rational(x), column.fact.names)
+            for x, column, shift in zip(found, columns, cofactors, strict=True)
+            if x
+        ]
+
+    def _monomial(self, packed: int) -> Polynomial:
+        exponents = array("I", packed.to_bytes(4 * len(self._ring.names), sys.byteorder))
+        return self._ring.context.term(1, tuple(exponents))
+
+    def _akin(self, goal: _Shape) -> list[_Shape]:
+        """The goal, and the facts that share a monomial with it."""
+        wanted = set(goal.monomials) - {0}
+        return [goal, *(s for s in self._factors if not wanted.isdisjoint(s.monomials))]
+
     def _snug(self, goal: _Shape) -> Iterator[tuple[_Shape, ...]]:
         """The products that bring in no monomial but those of the goal and of facts akin to it."""
-        wanted = set(goal.monomials) - {0}
-        akin = [goal, *(s for s in self._factors if not wanted.isdisjoint(s.monomials))]
+        akin = self._akin(goal)
         pool = {monomial for shape in akin for monomial in shape.monomials}
         degrees = zip(*(shape.fact.polynomial.degrees() for shape in akin), strict=True)
         for shapes in self._touching(pool, _packed(max(0, *column) for column in degrees)):
@@ -101,19 +136,20 @@ class Products:
     ) -> Combination | None:
         shapes = [shape for shape in self._singles if shape.fact.equation or relation != "=="]
         shapes += [_shape(reduce(Fact.times, (s.fact for s in one))) for one in products]
+        if (found := self._weights(goal, relation, shapes)) is None:
+            return None
+        pairs = zip(found, (shape.fact for shape in shapes), strict=True)
+        return [(self._ring.one * rational(x * c.sign), c.names) for x, c in pairs if x]
+
+    def _weights(self, goal: _Shape, relation: str, shapes: list[_Shape]) -> list[Fraction] | None:
         if not set(goal.monomials) <= {m for shape in shapes for m in shape.monomials}:
             return None
         rows = rows_of(_table(goal), [*map(_table, shapes)])
         system: list[simplex.Row] = [(row, "=", bound) for row, bound in rows.values()]
-        columns = [shape.fact for shape in shapes]
         if relation == ">":
-            strict = {j: Fraction(-1) for j, column in enumerate(columns) if column.strict}
+            strict = {j: Fraction(-1) for j, shape in enumerate(shapes) if shape.fact.strict}
             system.append((strict, "<", Fraction(0)))
-        found = simplex.solve(system, [column.equation for column in columns], self._clock.left())
-        if found is None:
-            return None
-        pairs = zip(found, columns, strict=True)
-        return [(self._ring.one * rational(x * c.sign), c.names) for x, c in pairs if x]
+        return simplex.solve(system, [shape.fact.equation for shape in shapes], self._clock.left())
 
 
 def _table(shape: _Shape) -> dict[int, Fraction]:

@@ -125,6 +125,8 @@ class Leaves:
     def _after_definitions(self, goal: Polynomial, relation: str) -> Combination | None:
         if (found := self._products(False).represent(goal, relation)) is not None:
             return found
+        if relation == "==" and (found := self._products(False).multiples(goal)):
+            return found
         if (normal := self.ideal.normal(goal)) == goal:
             return None
         return self._products(True).represent(normal, relation)
