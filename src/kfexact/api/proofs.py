@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kfexact import resources
@@ -11,23 +13,29 @@ from kfexact.api import arguments
 from kfexact.api.arguments import several
 from kfexact.claims.model import Claim
 from kfexact.engine import certificates as files_of
-from kfexact.engine.proving import PROVED, Attempt, Proofs, shipped
+from kfexact.engine.proving import PROVED, REJECTED, Attempt, Proofs, shipped
 from kfexact.errors import InputError
 from kfexact.library.claims import PaperLike, load_claims, select
 from kfexact.library.families import FamilyLike, load_family
+from kfexact.progress import tracked
+from kfexact.storage.folders import existing_folder, make_folder
 from kfexact.storage.reading import PathLike
 from kfexact.storage.writing import require_writable, write_atomically
 
 
 @dataclass(frozen=True)
 class ProofStatus:
-    """`status` is "proved", "missing", "rejected", or "false" if a counterexample was found."""
+    """`status` is "proved", "missing", "rejected", or "false" if a counterexample was found.
+
+    It is "unknown" if Coq was asked and gave no answer. `checkers` have accepted the proof.
+    """
 
     id: str
     family: str
     status: str
     reason: str
     outline: tuple[str, ...]
+    checkers: tuple[str, ...] = ()
 
 
 def prove(
@@ -45,9 +53,9 @@ def prove(
     family or a paper, it tries every claim of the paper.
     """
     seconds, folder = arguments.whole(proof_seconds, "--proof-seconds", 1, 86_400), Path(out)
-    named = _named(several(files), family, paper)
-    groups = list(_groups(named, several(only), family, every=family is not None))
-    _make_folder(folder)
+    named = named_claims(several(files), family, paper)
+    groups = list(by_family(named, several(only), family, every=family is not None))
+    make_folder(folder)
     require_writable(folder / "certificate.json")
     statuses = []
     for claims in groups:
@@ -55,14 +63,14 @@ def prove(
             Proofs(claims[0].family, named, None, seconds, fresh=not named),
             set[Claim](),
         )
-        for claim in claims:
-            statuses.append(_status(claim, proofs.establish(claim, search=True)))
+        for claim in tracked("proving", claims, lambda claim: claim.id):
+            statuses.append(status_of(claim, proofs.establish(claim, search=True)))
             # The lemmas are written too, so that the folder stands on its own.
             for lemma in proofs.support(claim):
                 if lemma not in saved:
                     saved.add(lemma)
                     path = files_of.path_for(folder, lemma)
-                    _make_folder(path.parent)
+                    make_folder(path.parent)
                     write_atomically(
                         path, files_of.text_of(proofs.attempts[lemma].certificate) + "\n"
                     )
@@ -76,29 +84,75 @@ def verify(
     only: str | Iterable[str] | None = None,
     family: FamilyLike | None = None,
     paper: PaperLike | None = None,
+    coq: bool = False,
+    coq_seconds: int | None = None,
+    jobs: int | None = None,
 ) -> list[ProofStatus]:
-    """Have the kernel check stored certificates, with no search.
+    """Have the kernel check stored certificates, with no search; and then Coq, if `coq`.
 
     With no files, these are the paper's claims that ship with a certificate; and if a folder is
     named, all their certificates must be in it.
     """
-    folder = None if certificates is None else Path(certificates)
-    if folder and not folder.is_dir():
-        raise InputError("this is not a folder", str(folder))
-    named, statuses = _named(several(files), family, paper), []
+    limits, folder = coq_limits(coq, coq_seconds, jobs), existing_folder(certificates)
+    named, attempts = named_claims(several(files), family, paper), dict[Claim, Attempt]()
     stored = [
         c for c in named if only or not c.paper or _is_stored(c, c.paper.certificates, folder)
     ]
-    groups = _groups(stored, several(only), family, False, folder) if stored or not named else ()
+    groups = by_family(stored, several(only), family, False, folder) if stored or not named else ()
     for claims in groups:
         proofs = Proofs(claims[0].family, named, folder, 0, fresh=bool(folder) and not named)
-        statuses += [_status(claim, proofs.establish(claim, search=False)) for claim in claims]
-    if not statuses:
+        for claim in tracked("verifying", claims, lambda claim: claim.id):
+            attempts[claim] = proofs.establish(claim, search=False)
+    if not attempts:
         raise InputError("there is no certificate to check: write some with kfexact prove")
-    return statuses
+    if coq:
+        return _with_coq(attempts, not (named or only or family), *limits)
+    return [status_of(claim, attempt) for claim, attempt in attempts.items()]
 
 
-def _groups(
+def coq_limits(coq: bool, seconds: int | None, jobs: int | None) -> tuple[int, int]:
+    """The time and the cores that Coq may take. If it is wanted, it must be installed."""
+    if not coq:
+        return 0, 0
+    from kfexact.coq import runner
+
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    limits = (
+        arguments.whole(runner.SECONDS if seconds is None else seconds, "--coq-seconds", 1, 86_400),
+        arguments.whole(cores if jobs is None else jobs, "--jobs", 1, 4096),
+    )
+    runner.require_coq()
+    return limits
+
+
+def paper_status(name: str, status: str, reason: str) -> ProofStatus:
+    """The status of a theorem of Paper.v, which no certificate stands for."""
+    from kfexact.coq.checking import PAPER_FAMILIES
+
+    return ProofStatus(name.removeprefix("KF."), PAPER_FAMILIES[name], status, reason, ())
+
+
+def _with_coq(
+    attempts: Mapping[Claim, Attempt], whole: bool, seconds: int, jobs: int
+) -> list[ProofStatus]:
+    """If the `whole` paper is verified, so is Theorem 1."""
+    from kfexact.coq import checking, runner
+
+    tasks: dict[Claim | str, checking.Task] = {}
+    statuses: dict[Claim | str, ProofStatus] = {c: status_of(c, a) for c, a in attempts.items()}
+    for name, task in checking.paper_tasks(attempts).items() if whole else ():
+        tasks[name], statuses[name] = task, paper_status(name, "unknown", "")
+    tasks |= {c: checking.proving(one.theorem) for c, one in attempts.items() if one.theorem}
+    outcomes = {runner.ACCEPTED: PROVED, runner.REFUSED: REJECTED, runner.UNKNOWN: "unknown"}
+    for key, answer in checking.answers(tasks, seconds, jobs).items():
+        checkers = statuses[key].checkers + ("Coq",) * (answer.status == runner.ACCEPTED)
+        statuses[key] = replace(
+            statuses[key], status=outcomes[answer.status], reason=answer.reason, checkers=checkers
+        )
+    return list(statuses.values())
+
+
+def by_family(
     named: list[Claim],
     only: list[str],
     family: FamilyLike | None,
@@ -122,7 +176,7 @@ def _groups(
         yield [claim for claim in claims if claim.family == own]
 
 
-def _named(
+def named_claims(
     files: list[PathLike], family: FamilyLike | None, paper: PaperLike | None
 ) -> list[Claim]:
     """The claims of these files or of this paper; none if the first paper is meant."""
@@ -134,13 +188,8 @@ def _is_stored(claim: Claim, *folders: Path | None) -> bool:
     return any(files_of.path_for(folder, claim).is_file() for folder in folders if folder)
 
 
-def _status(claim: Claim, attempt: Attempt) -> ProofStatus:
-    outline = files_of.outline(attempt.certificate) if attempt.outcome == PROVED else ()
-    return ProofStatus(claim.id, claim.family.name, attempt.outcome, attempt.reason, outline)
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make this folder: {error.strerror}", str(folder)) from error
+def status_of(claim: Claim, attempt: Attempt) -> ProofStatus:
+    status = ProofStatus(claim.id, claim.family.name, attempt.outcome, attempt.reason, ())
+    if attempt.outcome != PROVED:
+        return status
+    return replace(status, outline=files_of.outline(attempt.certificate), checkers=("kernel",))

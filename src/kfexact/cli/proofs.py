@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -9,21 +10,38 @@ from typing import TYPE_CHECKING, Any
 
 import kfexact
 from kfexact.cli import options, output
-from kfexact.cli.options import command, option
+from kfexact.cli.options import command, flag, option
 
 if TYPE_CHECKING:
     from kfexact.api.proofs import ProofStatus
 
+COQ = (
+    flag("--coq", "have Coq check each proof too"),
+    option("--coq-seconds", "S", "the time that Coq may take (default: 1800)", type=int),
+)
 
-def _run(start: Callable[..., list[ProofStatus]], json: str | None, **settings: Any) -> int:
+
+def _summary(statuses: list[ProofStatus], settings: dict[str, Any]) -> str:
+    proved = [one for one in statuses if one.status == "proved"]
+    lines = [f"{len(proved)} of {len(statuses)} claims are proved."]
+    if settings.get("coq"):
+        both = sum("kernel" in one.checkers for one in proved)
+        lines.append(f"Checked by the kernel and by Coq: {both}.")
+        lines += [f"Derived from those by Coq: {len(proved) - both}."] * (len(proved) > both)
+    return " ".join(lines)
+
+
+def _run(
+    start: Callable[..., list[ProofStatus]], json: str | None, after: str = "", **settings: Any
+) -> int:
     output.require_outputs(json, inputs=[*settings["files"], settings["family"]])
     statuses = start(**settings)
-    found = [one.status for one in statuses]
+    found = {one.status for one in statuses}
     if output.send_json(json, lambda: {"format": 1, "claims": [*map(asdict, statuses)]}):
         for one in statuses:
             print(": ".join(filter(None, [f"{one.status:<9}{one.family} {one.id}", one.reason])))
-        print(f"{found.count('proved')} of {len(found)} claims are proved.")
-    return 1 if {"rejected", "false"} & set(found) else 3 if "missing" in found else 0
+        print(_summary(statuses, settings) + after)
+    return 1 if {"rejected", "false"} & found else 3 if {"missing", "unknown"} & found else 0
 
 
 @command(
@@ -46,8 +64,28 @@ def prove(**settings: Any) -> int:
     options.CERTIFICATES,
     options.ONLY,
     options.OTHER_FAMILY,
+    *COQ,
+    option("--jobs", "N", "how many files Coq checks at once (default: all cores)", type=int),
     options.JSON,
 )
 def verify(**settings: Any) -> int:
     """Have the kernel check stored certificates, with no search."""
     return _run(kfexact.verify, **settings)
+
+
+@command(
+    options.FILES,
+    options.PAPER,
+    option("--out", "DIR", "the folder for the Coq project", type=Path, required=True),
+    options.CERTIFICATES,
+    options.ONLY,
+    options.OTHER_FAMILY,
+    option("--proof-seconds", "S", "the time to seek each proof", type=int, default=30),
+    options.JSON,
+)
+def export(**settings: Any) -> int:
+    """Write each proved claim as a Coq theorem, with a proof made from its certificate."""
+    build = (
+        f"cd {shlex.quote(str(settings['out']))} && coq_makefile -f _CoqProject -o Makefile && make"
+    )
+    return _run(kfexact.export, after=f"\nCoq has not checked them. To do so: {build}", **settings)

@@ -14,10 +14,10 @@ from kfexact.coq import counterexamples, names, proofs, statements
 from kfexact.coq.cases import Lemma
 from kfexact.coq.syntax import MATRIX, Unexportable, named
 from kfexact.coq.translation import Translation
-from kfexact.errors import InputError
 from kfexact.kernel.laws import LAWS, Statement, law
 from kfexact.kernel.ledger import Theorem, metered
 from kfexact.kernel.polynomials import Rejected
+from kfexact.storage.folders import make_folder
 from kfexact.storage.writing import write_atomically
 
 SOURCES = resources.PROOFS / "coq"
@@ -239,10 +239,5 @@ class Project:
         files = self.files()
         listing = "\n".join(["-Q . KF", *files]) + "\n"
         for path, text in {**files, "_CoqProject": listing}.items():
-            target = directory / path
-            try:
-                target.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                cause = f"cannot make this folder: {error.strerror}"
-                raise InputError(cause, str(target.parent)) from error
-            write_atomically(target, text)
+            make_folder((directory / path).parent)
+            write_atomically(directory / path, text)

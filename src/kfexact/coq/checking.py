@@ -1,0 +1,71 @@
+"""Gathers theorems in one project. One that cannot be exported costs no other its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from typing import TypeVar
+
+from kfexact.claims.model import Claim
+from kfexact.coq import conclusions
+from kfexact.coq.conclusions import Goal
+from kfexact.coq.project import Project
+from kfexact.coq.runner import UNKNOWN, Answer, check
+from kfexact.coq.syntax import Unexportable
+from kfexact.engine.proving import Attempt, Proofs
+from kfexact.engine.witnesses import Witness
+from kfexact.errors import cause_of
+from kfexact.kernel.ledger import Theorem
+from kfexact.library.families import load_family
+from kfexact.library.hypotheses import as_written
+from kfexact.progress import tracked
+
+Key = TypeVar("Key", bound=Hashable)
+Task = Callable[[Project], Goal]
+"""It adds a theorem to a project, or raises Unexportable."""
+PAPER_FAMILIES = dict(zip(conclusions.PAPER, ("kalman", "ar1"), strict=True))
+
+
+def proving(theorem: Theorem) -> Task:
+    return lambda project: (project.add(theorem), project.statement(theorem.claim))
+
+
+def refuting(witness: Witness) -> Task:
+    claim, values = witness._case.claim, witness.values | witness.inner
+    return lambda project: (project.refute(claim, values), f"~ {project.statement(claim)}")
+
+
+def _paper(name: str, attempts: Mapping[Claim, Attempt], project: Project) -> Goal:
+    for family in map(load_family, PAPER_FAMILIES.values()):
+        proofs = Proofs(family, [], None, 0)
+        for claim in as_written(family).claims:
+            attempt = attempts.get(claim) or proofs.establish(claim, search=False)
+            if not attempt.theorem:
+                raise Unexportable(f"{claim.id} is not proved in {family.name}: {attempt.reason}")
+            project.add(attempt.theorem)
+    project.include("Paper.v")
+    return name, conclusions.PAPER[name]
+
+
+def paper_tasks(attempts: Mapping[Claim, Attempt]) -> dict[str, Task]:
+    """The theorems of Paper.v, from the hypotheses among these or else the shipped ones."""
+    return {name: partial(_paper, name, attempts) for name in conclusions.PAPER}
+
+
+def gather(tasks: Mapping[Key, Task]) -> tuple[Project, dict[Key, Goal], dict[Key, Answer]]:
+    """A project with the tasks that can be exported, their theorems, and why the others cannot."""
+    project, goals, left = Project(), dict[Key, Goal](), dict[Key, Answer]()
+    for key in tracked("writing for Coq", list(tasks)):
+        try:
+            goals[key] = tasks[key](project)
+        except Unexportable as error:
+            left[key] = Answer(UNKNOWN, str(error))
+        except Exception as error:
+            left[key] = Answer(UNKNOWN, f"internal error in the export: {cause_of(error)}")
+    return project, goals, left
+
+
+def answers(tasks: Mapping[Key, Task], seconds: float, jobs: int) -> dict[Key, Answer]:
+    project, goals, left = gather(tasks)
+    found = check(project, dict(goals.values()), seconds, jobs) if goals else {}
+    return left | {key: found[name] for key, (name, _) in goals.items()}
