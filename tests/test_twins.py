@@ -106,6 +106,6 @@ def test_the_twin_is_never_proved(name, old, new):
     # With the label forged, only the mathematics stands in the way.
     with pytest.raises(Rejected):
         ledger.accept(twin, {**certificate, **heading(twin)}, lemmas)
-    known = {c.id: Lemma(ledger._proved[c].statement, basic=True) for c in lemmas}
+    known = {c.id: Lemma.of(c, ledger._proved[c].proof, basic=True) for c in lemmas}
     with pytest.raises(NotFound):
         find_certificate(replace(twin, proof={}), known, "", seconds=0.4)

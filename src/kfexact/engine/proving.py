@@ -162,7 +162,8 @@ class Proofs:
             return not (claim.paper and claim.paper.shipped)
         if self._store.covered or claim.id not in self._proved_in_the_paper:
             return False
-        return bool(claim.uses) or any(claim.id in other.uses for other in self._paper.values())
+        used = any(claim.id in other.uses for other in self._paper.values())
+        return used or bool(claim.uses) or claim.id.startswith("route.")
 
     @cached_property
     def _proved_in_the_paper(self) -> set[str]:

@@ -23,6 +23,7 @@ from kfexact.prover.plans import obstacle
 from kfexact.prover.search import NotFound, Rounds, Search
 
 _SCREENING = Bounds(depth=1, symbolic_depth=0, length=3, max_n=2)
+_MOST_SCREENED_REALS = 3
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Failure:
 
 
 def _screened(claim: Claim) -> Failure | None:
+    if sum(variable.domain.value == "reals" for variable in claim.variables) > _MOST_SCREENED_REALS:
+        return None  # the samples multiply, and no time limit covers them
     work = Work(Plan.of(claim, _SCREENING), claim.family.points[-2:], most_letters=3)
     tally = scan_plainly(work)
     return Failure("it has a counterexample", (work, tally)) if tally.failure else None
@@ -142,9 +145,9 @@ class Seeker:
         found |= self._stock.lemmas(claim, basic, new=not (of_paper or self.store.covered))
         if hints.invariants:
             if claim not in self._invariants:
-                written = invariants.hinted(claim, hints.invariants)
+                lemma = stock.stated(self.family, invariants.hinted(claim, hints.invariants))
                 try:
-                    self._invariants[claim] = stock.local(self.family, written, found, self.seconds)
+                    self._invariants[claim] = stock.local(lemma, found, self.seconds)
                 except NotFound as error:
                     raise NotFound(f"its invariants are not proved; {error}") from None
             found[invariants.ID] = self._invariants[claim]

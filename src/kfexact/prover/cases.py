@@ -28,15 +28,14 @@ from kfexact.prover.texts import text_at, value_text
 
 # Which lemmas to bring: none; the basic ones about one word; those and all other basic ones; or
 # those and the few instances of any lemma that look most like the goal. The lemmas that pass a
-# sign ALONG a word are brought only where a map meets a number.
-BARE, SIMPLE, BASIC, SIMILAR, ALONG = range(5)
+# sign ALONG a word are brought only where a map meets a number, and some only if HINTED.
+BARE, SIMPLE, BASIC, SIMILAR, ALONG, HINTED = range(6)
 
 
 @dataclass(frozen=True)
 class Lemma:
     statement: Statement
-    basic: bool
-    along: bool = False
+    reach: int
     palindromic: bool = False
     """Whether it says that central words are palindromes."""
     local: Mapping[str, Any] | None = None
@@ -44,13 +43,13 @@ class Lemma:
 
     @classmethod
     def of(cls, claim: Claim, proof: Mapping[str, Any], basic: bool, local: Any = None) -> Lemma:
-        return cls(statement_of(claim, proof), basic, False, says_palindromic(claim), local)
+        statement = statement_of(claim, proof)
+        reach = SIMILAR if not basic else BASIC if statement.variables[1:] else SIMPLE
+        return cls(statement, reach, says_palindromic(claim), local)
 
     @property
-    def reach(self) -> int:
-        if self.along or not self.basic:
-            return ALONG if self.along else SIMILAR
-        return BASIC if self.statement.variables[1:] else SIMPLE
+    def basic(self) -> bool:
+        return self.reach in (SIMPLE, BASIC)
 
 
 class Case:
@@ -77,7 +76,7 @@ class Case:
             if (key := (reach, tuple(lemmas))) not in self._chosen:
                 self._chosen[key] = self._general(state, told, lemmas, reach, clock)
             uses = self._chosen[key] + told
-            along = [name for name, lemma in lemmas.items() if lemma.along and reach != BARE]
+            along = [name for name, lemma in lemmas.items() if lemma.reach == ALONG and reach]
             attempt = effort, str([along, *((use.lemma, use.texts) for use in uses)])
             if attempt not in self._failed:
                 self._failed.add(attempt)
@@ -151,6 +150,7 @@ class Case:
             else:
                 waiting.append(use)
         points, solver.open = FixedPoints(solver, path.state, self.plan.statement, along), None
-        proof = points.solve(waiting, effort) if points.words else solver.solve(path.state, effort)
+        proof = solver.solve(path.state, effort) if self._hints.uses or not points.words else None
+        proof = proof or (points.solve(waiting, effort) if points.words else None)
         self.open = solver.open
         return path.close(proof)

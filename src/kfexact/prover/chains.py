@@ -23,7 +23,7 @@ from kfexact.kernel.rules import State
 from kfexact.kernel.schemes import HYPOTHESIS
 from kfexact.prover import invariants
 from kfexact.prover.equations import equations_in, rewrites
-from kfexact.prover.hands import Desk, Path, atoms, branching, instance
+from kfexact.prover.hands import Desk, Path, atoms, instance, splitting
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.transfer import having_values
 
@@ -81,7 +81,7 @@ def _case(state: State, name: str, lemma: str, values: list[str], chains: Chains
 
     def by_chain(goal: Formula) -> Proof:
         if isinstance(goal, Junction) and goal.every:
-            return branching({"as": "_"}, "split", list(map(by_chain, goal.parts)))
+            return splitting(list(map(by_chain, goal.parts)), "_")
         for between in chains if isinstance(goal, Equation) else ():
             stops = [goal.left, *map(meaning.word, between), goal.right]  # type: ignore[union-attr]
             moves = [(before, after) for before, after in pairwise(stops) if before != after]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import reduce
 from itertools import product
 from math import prod
+from typing import Any
 
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import Number
@@ -15,8 +16,10 @@ from kfexact.claims.model import Family
 from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model
 from kfexact.prover import invariants
+from kfexact.prover.cases import ALONG, HINTED
 from kfexact.prover.invariants import fresh
 
+PREFIX = "aux.stock-"
 _MATRICES = ("M", "S", "phi", "fix")
 _TREE = ("christoffel", "central")
 
@@ -33,7 +36,9 @@ class Conjecture:
     forall: str
     forms: tuple[tuple[str, str], ...]
     when: tuple[tuple[str, ...], ...]
-    along: bool = False
+    reach: int | None = None
+    """When it is brought, if not as a basic lemma is."""
+    hints: Mapping[str, Any] = field(default_factory=dict)
 
 
 def _always(*conclusions: str) -> tuple[tuple[str, str], ...]:
@@ -78,13 +83,17 @@ def _text(value: Number) -> str:
     return f"({value})"
 
 
-def _primitive(matrix: Matrix, field: PointField) -> Matrix:
+def _primitive(matrix: Matrix, rationals: PointField) -> Matrix:
     """The multiple of the matrix whose entries are polynomials with no common factor."""
-    parts = [e.reduced() if isinstance(e, Quotient) else field.split(e) for e in matrix]
+    parts = [e.reduced() if isinstance(e, Quotient) else rationals.split(e) for e in matrix]
     common = prod(bottom for _, bottom in parts)
     tops = [top * common / bottom for top, bottom in parts]
     factor = reduce(lambda one, other: one.gcd(other), tops)
-    return Matrix(*(field.quotient(top / factor, field.one) for top in tops)) if factor else matrix
+    return (
+        Matrix(*(rationals.quotient(top / factor, rationals.one) for top in tops))
+        if factor
+        else matrix
+    )
 
 
 def _of_letters(family: Family, w: str) -> Iterator[Conjecture]:
@@ -93,11 +102,11 @@ def _of_letters(family: Family, w: str) -> Iterator[Conjecture]:
     C·F = adj(F)·C and C·G = adj(G)·C for any two matrices, so C turns a product round.
     """
     try:
-        field = PointField(Model.at(family, family.points[-1]).parameters)
-        model = Model(family, {name: field.generator(name) for name in family.parameters})
+        rationals = PointField(Model.at(family, family.points[-1]).parameters)
+        model = Model(family, {name: rationals.generator(name) for name in family.parameters})
         first, second = (_text(letter.det()) for letter in (model.F, model.G))
-        turn = _primitive(model.G @ model.F - model.F @ model.G, field)
-        framed = _primitive(model.F.adjugate() @ turn @ model.G.adjugate(), field)
+        turn = _primitive(model.G @ model.F - model.F @ model.G, rationals)
+        framed = _primitive(model.F.adjugate() @ turn @ model.G.adjugate(), rationals)
     except (KfexactError, IndexError):
         return
     C, D = (f"mat({', '.join(map(str, matrix))})" for matrix in (turn, framed))
@@ -132,24 +141,41 @@ def _of_signs(w: str) -> Iterator[Conjecture]:
         yield Conjecture(f"entry-{i}{j}", forall, _always(*(f"{entry} {b}" for b in bounds)), new)
     yield Conjecture("sum", forall, _always(f"S({w}) >= 0"), (("S",),))
     for i, j in ("12", "21"):
-        weight = f'F[{i},{j}]*count({w}, "0") + G[{i},{j}]*count({w}, "1")'
-        form = f"{weight} > 0", f"M({w})[{i},{j}] > 0"
-        yield Conjecture(f"positive-{i}{j}", forall, (form,), (("fix", "div", "inv"), _MATRICES))
+        letters = (f'count({w}, "{c}") > 0 and {"FG"[c]}[{i},{j}] > 0' for c in (0, 1))
+        form = " or ".join(letters), f"M({w})[{i},{j}] > 0"
+        yield Conjecture(f"positive-{i}{j}", forall, (form,), (("fix", "quotient"), _MATRICES))
 
 
 def _of_maps(w: str, x: str, n: str) -> Iterator[Conjecture]:
+    def row(word: str) -> str:
+        return f"(M({word}) @ vec({x}, 1))[2]"
+
     def excess(word: str) -> str:
-        return f"({x}*(M({word}) @ vec({x}, 1))[2] - (M({word}) @ vec({x}, 1))[1])"
+        return f"({x}*{row(word)} - (M({word}) @ vec({x}, 1))[1])"
 
     M, maps = f"M({w})", (("fix",),)
     form = f'{w} != ""', f"{M}[2,2] > {M}[1,1]"
     yield Conjecture("shrinking", f"{w} in words", (form,), (*maps, ("new",)))
     commute = _always(f"M({w}*{n}) @ {M} == {M} @ M({w}*{n})")
     yield Conjecture("commute", f"{w} in words, {n} in naturals", commute, (("repeat",), _MATRICES))
-    zero, one, own = excess('"0"'), excess('"1"'), excess(w)
-    weight = f'count({w}, "0")*{zero} + count({w}, "1")*{one}'
-    for name, side in (("raises", "<"), ("lowers", ">")):
-        assume = f"{x} >= 0 and {zero} {side}= 0 and {one} {side}= 0"
-        strictly = f"(not {weight} {side} 0 or {own} {side} 0)"
-        holds = f"({M} @ vec({x}, 1))[2] > 0 and {own} {side}= 0 and {strictly}"
-        yield Conjecture(name, f"{w} in words, {x} in reals", ((assume, holds),), maps, True)
+    forall, positive = f"{w} in words, {x} in reals", f"{row(w)} > 0 and det({M}) > 0"
+    yield Conjecture("row", forall, ((f"{x} >= 0", positive),), maps, reach=ALONG)
+    # With a letter c in front: row(w)·excess(cw) = row(cw)·excess(w) + det M(w)·excess(c).
+    A, B, D, p, q, s = names = [f"{x}_{k}" for k in range(1, 7)]
+    assume = f"{A} > 0 and {B} > 0 and {D} > 0 and {A}*{s} == {B}*{p} + {D}*{q}"
+    form = f"{assume} and {p} >= 0 and {q} >= 0", f"{s} >= 0 and ({p} <= 0 and {q} <= 0 or {s} > 0)"
+    yield Conjecture("mean", f"{', '.join(names)} in reals", (form,), maps, reach=HINTED)
+    longer = {f'"{c}"': f'"{c}" + {w}' for c in "01"}
+    rows = [f"{PREFIX}row({word}, {x})" for word in (w, *longer.values())]
+    for name, side, sign in (("raises", "<", "-"), ("lowers", ">", "")):
+        assume = " and ".join([f"{x} >= 0", *(f"{excess(c)} {side}= 0" for c in longer)])
+        strict = " or ".join(f"count({w}, {c}) > 0 and {excess(c)} {side} 0" for c in longer)
+        holds = f"{excess(w)} {side}= 0 and (not ({strict}) or {excess(w)} {side} 0)"
+        means = [
+            f"{PREFIX}mean({row(w)}, {row(word)}, det({M}), "
+            + ", ".join(sign + excess(one) for one in (w, c, word))
+            + ")"
+            for c, word in longer.items()
+        ]
+        hints = {"induction": w, "use": [*rows, *means]}
+        yield Conjecture(name, forall, ((assume, holds),), maps, reach=ALONG, hints=hints)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from kfexact.kernel.logic import RELATIONS, Atom, Equation, Formula
-from kfexact.kernel.polynomials import Poly, Rejected
+from kfexact.kernel.polynomials import Poly, Rejected, symbol
 from kfexact.kernel.rules import State
 from kfexact.kernel.words import reverse
 from kfexact.prover.equations import common_ends
@@ -22,6 +22,7 @@ class Consequences:
         self._known: dict[Formula, list[tuple[str, Instance]]] = {}
 
     def added(self, path: Path) -> Path:
+        path = _with_factors(path)
         for name, fact in list(path.state.facts.items()):
             if isinstance(fact, Equation) and fact.holds:
                 wanted = _of_equation(fact)
@@ -41,6 +42,21 @@ class Consequences:
                 elif isinstance(fact, Atom):
                     path = path.using(use, _positive(name, fact.poly), label)
         return path
+
+
+def _with_factors(path: Path) -> Path:
+    """If a product of counts is positive, so is each."""
+    naturals = set(path.state.meaning.world.naturals)
+    for name, fact in list(path.state.facts.items()):
+        if isinstance(fact, Atom) and fact.signs == RELATIONS[">"] and len(fact.poly.terms) == 1:
+            [(monomial, coefficient)] = fact.poly.terms.items()
+            product = monomial[1:] and coefficient > 0 and naturals.issuperset(monomial)
+            for k, factor in enumerate(monomial if product else ()):
+                others = Poly([(monomial[:k] + monomial[k + 1 :], coefficient)])
+                proof = refuting(name, step({"sum": [[str(others), "side"]]}))
+                proof = proof.after([step({"suppose": "side"})])
+                path = path.having(Atom(symbol(factor), fact.signs), proof, f"positive {factor}")
+    return path
 
 
 def _of_equation(fact: Equation) -> Iterator[tuple[str, list[str]]]:
@@ -70,4 +86,4 @@ def _positive(fact: str, count: Poly) -> Proof:
     """That 0 < count, from the fact that it is not 0."""
     negative = refuting("side", step({"sum": [[str(count)]]}))
     proofs = [negative, step({"sum": [["-1", "side"]]})]
-    return branching({"cases": fact, "as": "side"}, "proofs", proofs, fact)
+    return branching({"cases": fact, "as": "side"}, proofs, fact)

@@ -6,9 +6,11 @@ Each order that a claim asks for thus becomes the sign of one polynomial.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from kfexact.claims.terms import Term
 from kfexact.kernel.laws import Statement
@@ -16,16 +18,17 @@ from kfexact.kernel.logic import RELATIONS, Atom, Formula, Junction, Signs, atom
 from kfexact.kernel.meaning import Meaning
 from kfexact.kernel.polynomials import ONE, ZERO, Poly, Rejected
 from kfexact.kernel.rules import State
-from kfexact.kernel.words import Word, is_literal
+from kfexact.kernel.words import ROOT, Word, is_literal
 from kfexact.kernel.world import matmul
+from kfexact.prover.factors import by_factors
 from kfexact.prover.goals import LOGIC, Solver, decision, symbols
 from kfexact.prover.hands import Instance, Path, atoms, branching, instance, without
-from kfexact.prover.leaves import QUICK
+from kfexact.prover.leaves import QUICK, STEADY
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.texts import text_at, word_text
 
 _MOST_CASE_SPLITS = 2
-_STRICT = tuple(RELATIONS[relation] for relation in ("<", ">", "=="))
+_STRICT = tuple(RELATIONS[relation] for relation in ("==", "<", ">"))
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Meeting:
     text: str
     point: Poly
     of: Word | None = None
+    fraction: tuple[Poly, ...] = ()
+    """Its numerator and denominator, if it is the image of another number."""
 
 
 class FixedPoints:
@@ -54,7 +59,11 @@ class FixedPoints:
 
     def solve(self, waiting: Sequence[Instance], effort: int) -> Proof | None:
         """`waiting` are uses of lemmas whose hypotheses may follow once more is known."""
-        path = Path(self._state, self._solver.desk).propagated()
+        if not (waiting or self._along) and self._solver.samples.refute(self._state):
+            return None
+        if effort > QUICK:  # the fixed points of the letters bound all the others
+            self.words = list(dict.fromkeys([*ROOT, *self.words]))
+        path = self._solver.consequences.added(Path(self._state, self._solver.desk).propagated())
         for word in filter(is_literal, self.words):
             # That the map of a short word has a fixed point may tell of the parameters.
             if path.hand.shows(self._finite(word)):
@@ -132,7 +141,6 @@ class FixedPoints:
                     with suppress(Rejected):
                         found.append(self._meeting(word, number, points))
         for point, of in points.items():
-            # The fixed points of the letters bound all the others.
             others = (word for word in finite if word != of and len(of) == 1 and is_literal(of))
             found += [Meeting(word, f"fix({word_text(of)})", point, of) for word in others]
         met = [(one.word, one.of) for one in found]
@@ -148,7 +156,11 @@ class FixedPoints:
             text = f"fix({word_text(points[point])})"
         else:
             text = text_at(number, self._state, self._state.values)
-        return Meeting(self._meaning.word(word), text, point, points.get(point))
+        fraction: tuple[Poly, ...] = ()
+        if number.op == "phi":
+            inner, [start] = self._meaning.word(number.args[0]), self._meaning.value(number.args[1])
+            fraction = self._image(inner, start)
+        return Meeting(self._meaning.word(word), text, point, points.get(point), fraction)
 
     def _arrange(
         self, state: State, meetings: list[Meeting], effort: int, splits: int
@@ -156,19 +168,23 @@ class FixedPoints:
         path = Path(state, self._solver.desk).propagated()
         if proof := path.hand.ending(state.goal):
             return path.close(proof)
-        for level in sorted({QUICK, effort}):
-            count = len(meetings) + 1
-            while count > len(meetings):
-                count = len(meetings)
-                for meeting in list(meetings):
-                    if following := self._ordered(path, meeting, level):
-                        path, meetings = following, [one for one in meetings if one is not meeting]
-        if proof := self._solver.solve(path.state, effort):
-            return path.close(proof)
-        for meeting in meetings if splits else ():
+        # The cheapest step goes first. A meeting that fails gets a second try, after another's gain.
+        levels, tried = sorted({LOGIC, QUICK, effort}), Counter[tuple[int, Meeting]]()
+        pending = list(product(levels, meetings))
+        while pending:
+            level, meeting = attempt = pending.pop(0)
+            tried[attempt] += level != LOGIC
+            if following := self._ordered(path, meeting, level):
+                path, meetings = following, [one for one in meetings if one is not meeting]
+                pending = [one for one in product(levels, meetings) if tried[one] < 2]
+                pending.sort(key=lambda one: (one[0], tried[one]))
+                if path.hand.shows(state.goal):
+                    break
+        varying = (one for one in meetings if splits and self._varies(path, one))
+        for meeting in sorted(varying, key=lambda one: len(one.text)):
             use = self._law("(order)", meeting.word, meeting.text)
-            needs = self._solver.solve(path.state.showing(use.hypotheses), effort, 0)
-            if needs and isinstance(use.conclusion, Junction):
+            needs = self._solver.solve(path.state.showing(use.hypotheses), effort, 1)
+            if needs and isinstance(use.conclusion, Junction) and not path.hand.shows(state.goal):
                 fact, name, proofs = path.desk.name("order"), path.desk.name("case"), []
                 path, others = path.using(use, needs, fact), [m for m in meetings if m != meeting]
                 for case in path.state.cases(fact, name):
@@ -176,8 +192,14 @@ class FixedPoints:
                     if proof is None:
                         return None
                     proofs.append(proof)
-                return path.close(branching({"cases": fact, "as": name}, "proofs", proofs, fact))
-        return None
+                return path.close(branching({"cases": fact, "as": name}, proofs, fact))
+        return path.close(self._solver.solve(path.state, effort))
+
+    def _varies(self, path: Path, meeting: Meeting) -> bool:
+        """Whether the number is seen on both sides of a fixed point that the goal speaks of."""
+        point = self._world.fixed_point(meeting.word)[0]
+        seen = self._solver.samples.signs(path.state, meeting.point - point)
+        return {-1, 1} <= seen and str(point) in symbols([path.state.goal])
 
     def _image(self, word: Word, point: Poly) -> tuple[Poly, ...]:
         return matmul(self._world.M(word), (point, ONE))
@@ -192,10 +214,12 @@ class FixedPoints:
         seen = self._solver.samples.signs(path.state, excess)
         if {-1, 1} <= seen:
             return None
+        before = path
         for lemma in self._along if not is_literal(word) and point != ZERO else ():
-            path = self._using(path, self._law(lemma, word, meeting.text), effort) or path
+            if not meeting.fraction and (meeting.of is None or is_literal(meeting.of)):
+                path = self._using(path, self._law(lemma, word, meeting.text), effort) or path
         if not path.hand.shows(self._finite(word)):
-            return path
+            return path if path is not before and effort != LOGIC else None
         weaker = [signs for signs in (RELATIONS["<="], RELATIONS[">="]) if seen and seen < signs]
         for signs in dict.fromkeys([seen, *weaker] if seen else _STRICT):
             signed = self._signed(path, meeting, atom(excess, signs), atom(gap, signs), effort)
@@ -206,7 +230,9 @@ class FixedPoints:
     def _with_order(
         self, path: Path, meeting: Meeting, polys: tuple[Poly, ...], signs: Signs, effort: int
     ) -> Path | None:
-        ordered = self._using(path, self._law("(order)", meeting.word, meeting.text), effort)
+        ordered = self._using(
+            path, self._law("(order)", meeting.word, meeting.text), max(effort, QUICK)
+        )
         for wanted in (found for poly in polys for found in atoms(atom(poly, signs))):
             if ordered and not ordered.hand.shows(wanted):
                 proof = self._solver.solve(ordered.state.showing(wanted), LOGIC, 1)
@@ -214,10 +240,14 @@ class FixedPoints:
         return ordered
 
     def _having(self, path: Path, wanted: Formula, effort: int, name: str = "") -> Path | None:
-        proof = self._solver.solve(path.state.showing(wanted), effort, 1)
-        if proof is None:
-            return None
-        return path.having(wanted, proof, name) if isinstance(wanted, Atom) else path
+        if not isinstance(wanted, Atom):
+            return path if path.hand.shows(wanted) else None
+        solver, state = self._solver, path.state.showing(wanted)
+        # An equation is cheap to show, and needs the effort that reduces it by the others.
+        effort = max(effort, STEADY) if wanted.signs == RELATIONS["=="] else effort
+        proof = path.hand.ending(wanted) or by_factors(solver, state, wanted, effort)
+        proof = proof or solver.solve(state, effort, 1)
+        return path.having(wanted, proof, name) if proof else None
 
     def _signed(
         self, path: Path, meeting: Meeting, excess: Formula, gap: Formula, effort: int
@@ -225,10 +255,38 @@ class FixedPoints:
         """The path with one of the two signs, of which the law of order gives the other."""
         if path.hand.shows(excess) or path.hand.shows(gap):
             return path
-        found = self._having(path, excess, QUICK) or self._having(path, gap, QUICK)
-        if not found and meeting.of is not None and isinstance(excess, Atom):
+        if effort == LOGIC or not isinstance(excess, Atom):
+            return None
+        found = self._by_chains(path, gap)
+        if not found and meeting.fraction:
+            return self._by_fraction(path, meeting, excess, effort)
+        if not found and meeting.of is not None:
             found = self._by_images(path, meeting, meeting.of, excess, effort)
-        return found or (self._having(path, excess, effort) if effort > QUICK else None)
+            if found or (effort == QUICK and not is_literal(meeting.word)):
+                return found
+        return found or self._having(path, excess, effort)
+
+    def _by_fraction(self, path: Path, meeting: Meeting, excess: Atom, effort: int) -> Path | None:
+        """At the image of a number, with the denominator cleared."""
+        top, bottom = meeting.fraction
+        image = matmul(self._world.M(meeting.word), meeting.fraction)
+        name, cross = path.desk.name("cross"), top * image[1] - bottom * image[0]
+        if (known := self._having(path, atom(cross, excess.signs), effort, name)) is None:
+            return None
+        facts = known.state.facts
+        divisors = {n.removesuffix(".recip") for n in facts if n.endswith(".recip")}
+        kept = {n: f for n, f in facts.items() if n.removesuffix(".recip") in (name, *divisors)}
+        proof = self._solver.solve(replace(known.state, facts=kept, goal=excess), STEADY, 0)
+        return known.having(excess, proof) if proof else self._having(known, excess, effort)
+
+    def _by_chains(self, path: Path, gap: Formula) -> Path | None:
+        """From the orders that are known already."""
+        facts = path.state.facts.items()
+        short = {
+            n: f for n, f in facts if isinstance(f, Atom) and max(map(len, [(), *f.poly.terms])) < 2
+        }
+        proof = self._solver.solve(replace(path.state, facts=short, goal=gap), QUICK, 0)
+        return path.having(gap, proof) if proof and isinstance(gap, Atom) else None
 
     def _by_images(
         self, path: Path, meeting: Meeting, of: Word, excess: Atom, effort: int

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from kfexact.kernel.logic import FALSE, RELATIONS, Atom, Equation, Formula, Junction, negation
 from kfexact.kernel.polynomials import ZERO, Poly
@@ -10,7 +11,7 @@ from kfexact.kernel.rules import State
 from kfexact.prover.consequences import Consequences
 from kfexact.prover.divisors import Cleared
 from kfexact.prover.equations import chain, equations_in
-from kfexact.prover.hands import RELATION_OF, Desk, Hand, Path, atoms, branching, without
+from kfexact.prover.hands import RELATION_OF, Desk, Hand, Path, atoms, branching, splitting, without
 from kfexact.prover.leaves import QUICK, STEADY, Workshop
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.ring import Clock, Ring, matrix_of, symbols_of
@@ -19,7 +20,7 @@ from kfexact.prover.samples import Samples
 LOGIC = QUICK - 1
 """The effort that looks for no polynomial identity."""
 _MOST_CASE_SPLITS = 2
-_SHORT = 12
+_SHORT = 8
 _OUTCOMES = ("finite(", "valued(", "all(", "any(")
 
 
@@ -48,7 +49,7 @@ class Solver:
     def __init__(self, clock: Clock, samples: Samples) -> None:
         self.clock, self.samples, self.desk = clock, samples, Desk()
         self.open: Formula | None = None
-        self._consequences = Consequences()
+        self.consequences = Consequences()
         self._shop: Workshop | None = None
         self._cleared: dict[object, tuple[Cleared, Ring]] = {}
         self._failed: set[tuple[object, ...]] = set()
@@ -61,16 +62,21 @@ class Solver:
             return path.close(proof)
         if isinstance(goal, Junction) and goal.every:
             name = self.desk.name("shown")
-            doomed = (one for one in state.split(name) if self.samples.refute(one))
-            proofs = self._each(list(doomed)[:1] or state.split(name), effort, splits)
-            return path.close(branching({"as": name}, "split", proofs)) if proofs else None
+            parts = state.split(name)
+            doomed = [one for one in parts if self.samples.refute(one)][:1]
+            proofs = (
+                None
+                if self._each(doomed, effort, splits) is None
+                else self._each(parts, effort, splits)
+            )
+            return path.close(splitting(proofs, name)) if proofs else None
         if not self.samples.refute(state):
             if isinstance(goal, Junction):
                 proof = self._disjunction(path, goal, effort, splits)
             else:
                 proof = self._leaf(state, effort)
             proof = proof or self._by_cases(path, effort, splits)
-            proof = proof or self._absurdity(state, effort, splits)
+            proof = proof or self._absurdity(state, effort)
             proof = proof or self._from_both_sides(state, effort)
         if proof is None and self.open is None:
             self.open = goal
@@ -88,11 +94,15 @@ class Solver:
         live = path.hand.live(goal)
         if question := self._pivot(path.hand, [goal.parts[k] for k in live]):
             return self._deciding(Path(path.state, self.desk), question, effort, splits)
-        for level in range(min(QUICK, effort) if live[1:] else effort, effort + 1):
-            for k in reversed(live):
-                name = self.desk.name("else")
-                if proof := self.solve(path.state.choosing(k + 1, name), level, splits):
-                    return proof.after([step({"choose": k + 1, "as": name})])
+        # A part that no sample refutes may hold alone. Otherwise any part will do, with the others
+        # false, and a single sign is the easiest to show.
+        alone = [k for k in live if not self.samples.refute(path.state.showing(goal.parts[k]))]
+        others = sorted(set(live) - set(alone), key=lambda k: (type(goal.parts[k]) is Junction, -k))
+        first = [(k, QUICK) for k in reversed(alone) if alone[1:] and effort > QUICK]
+        for k, level in (*first, *((k, effort) for k in (*reversed(alone), *others[:2]))):
+            name = self.desk.name("else")
+            if proof := self.solve(path.state.choosing(k + 1, name), level, splits):
+                return proof.after([step({"choose": k + 1, "as": name})])
         return None
 
     def _pivot(self, hand: Hand, parts: list[Formula]) -> Atom | None:
@@ -116,28 +126,38 @@ class Solver:
         return None if proofs is None else decision(question, name, proofs)
 
     def _by_cases(self, path: Path, effort: int, splits: int) -> Proof | None:
-        for fact, formula in path.state.facts.items() if splits else ():
-            if isinstance(formula, Atom):
-                wanted = formula.signs == RELATIONS["!="] and not formula.reciprocal
-                sides = (Atom(formula.poly, RELATIONS[side]) for side in "<>")
-                wanted = wanted and not any(map(path.hand.shows, sides))
-            else:
-                wanted = isinstance(formula, Junction) and not path.hand.shows(formula)
-            if wanted and (proof := self._cases(path.state, fact, min(effort, STEADY), splits - 1)):
-                return proof
-        return None
+        """A fact that holds the goal itself goes first."""
+        state, facts = path.state, path.state.facts
+        lines = {self.desk.line(atom.poly)[0] for atom in atoms(state.goal)}
+
+        def is_far(name: str) -> bool:
+            return lines.isdisjoint(self.desk.line(atom.poly)[0] for atom in atoms(facts[name]))
+
+        found = sorted((n for n in facts if splits and _has_cases(facts[n], path.hand)), key=is_far)
+        plain = replace(state, facts={n: f for n, f in facts.items() if type(f) is not Junction})
+        if effort == QUICK and self.samples.meet(state) and not self.samples.refute(plain):
+            # The goal seems to follow with no cases, so cases will hardly make it easier.
+            found = [name for name in found if type(facts[name]) is Atom or not is_far(name)]
+        proofs = (self._cases(path.state, fact, min(effort, STEADY), splits - 1) for fact in found)
+        return next(filter(None, proofs), None)
 
     def _cases(self, state: State, fact: str, effort: int, splits: int) -> Proof | None:
-        name = self.desk.name("case")
-        proofs = self._each(
-            [without(case, fact) for case in state.cases(fact, name)], effort, splits
-        )
-        return branching({"cases": fact, "as": name}, "proofs", proofs, fact) if proofs else None
+        name, proofs = self.desk.name("case"), []
+        for case in (without(case, fact) for case in state.cases(fact, name)):
+            proof = None
+            if self.samples.meet(state) and not self.samples.meet(case):
+                proof = self.solve(case.showing(FALSE), min(effort, QUICK), 0)
+                proof = proof and proof.after([step({"suppose": "_"})])
+            if (proof := proof or self.solve(case, effort, splits)) is None:
+                return None
+            proofs.append(proof)
+        return branching({"cases": fact, "as": name}, proofs, fact)
 
-    def _absurdity(self, state: State, effort: int, splits: int) -> Proof | None:
+    def _absurdity(self, state: State, effort: int) -> Proof | None:
         """The facts may contradict each other, or the opposite of the goal."""
-        long = sum(len(atom.poly.terms) for atom in atoms(state.goal)) > _SHORT
-        if state.goal == FALSE or (effort <= QUICK and long and splits == _MOST_CASE_SPLITS):
+        own = list(atoms(state.goal))
+        long = sum(len(a.poly.terms) for a in own) > _SHORT or any(a.reciprocal for a in own)
+        if state.goal == FALSE or (effort <= QUICK and long):
             return None
         name = self.desk.name("contrary")
         proof = self._leaf(state.supposing(name), min(effort, QUICK if long else STEADY))
@@ -160,7 +180,7 @@ class Solver:
     def _leaf(self, state: State, effort: int) -> Proof | None:
         if effort == LOGIC:
             return None
-        path, goal = self._consequences.added(Path(state, self.desk)), state.goal
+        path, goal = self.consequences.added(Path(state, self.desk)), state.goal
         proof = path.hand.ending(goal)
         if proof is None and isinstance(goal, Equation) and goal.holds:
             links = chain(goal.left, goal.right, equations_in(path.state.facts))
@@ -182,14 +202,28 @@ class Solver:
                 paired = fact.reciprocal or name.endswith(".recip")
                 found.setdefault((self.desk.sign(fact), paired and fact.poly), (name, fact))
         facts, own = dict(found.values()), symbols([state.goal])
-        fewer = {name: fact for name, fact in facts.items() if _is_plain(name, facts, own)}
-        yield from [fewer] * (len(fewer) < len(facts) and state.goal != FALSE) + [facts]
+        if any(name.startswith("fix(") for name in symbols(facts.values())):
+            if state.goal == FALSE:  # what was assumed last is the likeliest to be absurd
+                own = symbols(
+                    [f for n, f in facts.items() if n.startswith(("case", "contrary"))][-1:]
+                )
+            given = (f for name, f in facts.items() if name.startswith(("family", "defined")))
+            own |= symbols(given) | self._parameters(state)
+            yield {name: fact for name, fact in facts.items() if _is_plain(name, facts, own)}
+        yield facts
+
+    @staticmethod
+    def _parameters(state: State) -> set[str]:
+        entries = (entry for matrix in state.meaning.world.matrices.values() for entry in matrix)
+        return {name for entry in entries for name in symbols_of(entry)}
 
     def _sign(self, state: State, facts: dict[str, Atom], effort: int) -> Proof | None:
         goal = next(atoms(state.goal))
         key = tuple((name, self.desk.line(f.poly), f.signs) for name, f in facts.items())
         attempt = key, goal, effort
         if attempt in self._failed or _is_outcome(goal.poly):
+            return None
+        if self.samples.refute(replace(state, facts=facts)):
             return None
         if key not in self._cleared or not symbols([goal]) <= set(self._cleared[key][1].names):
             shop = self._workshop(state)
@@ -213,7 +247,13 @@ class Solver:
 
 def decision(question: Atom, name: str, proofs: list[Proof]) -> Proof:
     content = {"decide": str(question.poly), "is": RELATION_OF[question.signs], "as": name}
-    return branching(content, "proofs", proofs)
+    return branching(content, proofs)
+
+
+def _has_cases(fact: Formula, hand: Hand) -> bool:
+    if isinstance(fact, Atom) and fact.signs == RELATIONS["!="] and not fact.reciprocal:
+        return not any(hand.shows(Atom(fact.poly, RELATIONS[side])) for side in "<>")
+    return isinstance(fact, Junction) and not hand.shows(fact)
 
 
 def _open_atoms(hand: Hand, formula: Formula) -> Iterator[Atom]:
@@ -230,7 +270,10 @@ def _is_outcome(poly: Poly) -> bool:
 
 
 def _is_plain(name: str, facts: dict[str, Atom], wanted: set[str]) -> bool:
-    """Whether the fact is no equation on fixed points, and is only on those that are `wanted`."""
+    """Whether the fact is no equation on a fixed point, and has only what is `wanted`."""
     fact = facts[name.removesuffix(".recip")]
-    points = {symbol for symbol in symbols_of(fact.poly) if symbol.startswith("fix(")}
-    return not points or (points <= wanted and fact.signs != RELATIONS["=="])
+    names = symbols([fact])
+    if fact.signs == RELATIONS["=="] and any(symbol.startswith("fix(") for symbol in names):
+        return False
+    known = {matrix_of(symbol) or symbol for symbol in wanted}
+    return all((matrix_of(symbol) or symbol) in known for symbol in names)

@@ -41,8 +41,14 @@ def atoms(formula: Formula) -> Iterator[Atom]:
     return (leaf for leaf in leaves_of(formula) if isinstance(leaf, Atom))
 
 
-def branching(content: dict[str, Any], key: str, proofs: list[Proof], *reads: str) -> Proof:
-    return step({**content, key: [list(proof.steps) for proof in proofs]}, *proofs, reads=reads)
+def branching(content: dict[str, Any], proofs: list[Proof], *reads: str) -> Proof:
+    return step(
+        {**content, "proofs": [list(proof.steps) for proof in proofs]}, *proofs, reads=reads
+    )
+
+
+def splitting(proofs: list[Proof], name: str) -> Proof:
+    return step({"split": [list(proof.steps) for proof in proofs], "as": name}, *proofs)
 
 
 def refuting(fact: str, proof: Proof) -> Proof:
@@ -114,7 +120,7 @@ class Hand:
     def proof(self, formula: Formula) -> Proof:
         """For a formula that the hand `shows`. No step reads the facts named _."""
         if isinstance(formula, Junction) and formula.every:
-            return branching({"as": "_"}, "split", [self.proof(part) for part in formula.parts])
+            return splitting([self.proof(part) for part in formula.parts], "_")
         if isinstance(formula, Junction):
             k = next(k for k, part in enumerate(formula.parts) if self.shows(part))
             return self.proof(formula.parts[k]).after([step({"choose": k + 1, "as": "_"})])
@@ -227,7 +233,7 @@ class Path:
             if not _reads(proof, name):
                 return proof
             proofs = [proof if k == kept else ruled_out(p) for k, p in enumerate(formula.parts)]
-            return branching({"cases": fact, "as": name}, "proofs", proofs, fact)
+            return branching({"cases": fact, "as": name}, proofs, fact)
 
         state = without(self.state, fact).assuming(formula.parts[kept], name)
         return Path(state, self.desk, (*self._steps, before))

@@ -105,16 +105,17 @@ def obstacle(claim: Claim) -> str:
 
 def plans(claim: Claim, palindromic: str, only: str, inductions: bool) -> Iterator[Plan]:
     """`only` names the one variable to induct on, or is ""."""
-    on_tree = any(variable.domain.value in TREE for variable in claim.variables)
-    head = {"palindromic": palindromic} if on_tree and palindromic else {}
+    head = {"palindromic": palindromic} if palindromic else {}
     direct = list(islice(_direct(claim, head), _MOST_KEPT))
     if not only:
         yield from (plan for _, plan in direct)
     splits, first = direct[0]
+    # The fixed point of a word tells little of that of the next.
+    in_fix = {name for part in claim.holds.walk() if part.op == "fix" for name in part.free}
     further: list[tuple[Splits, Any]] = []
     for written, variable in zip(_variables(claim), first.statement.variables, strict=True):
         name, domain = variable.name, variable.domain.value
-        if inductions and only in ("", name):
+        if name == only or (inductions and not only and name not in in_fix):
             further += [(splits, (name, by)) for by in _INDUCTIONS.get(domain, ())]
             if written.domain.value in TREE:
                 further.append((tuple(s for s in splits if s[0] != name), (name, "tree")))

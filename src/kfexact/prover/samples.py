@@ -1,7 +1,8 @@
 """Values for the kernel's symbols at a few small words and numbers.
 
 A goal that fails at a sample where all the facts in hand hold cannot follow from them, so the
-search leaves it at once. Floats will do: they only steer the search, and the kernel sees none.
+search leaves it at once. Half of the samples give wild values to the matrices of words, and so
+show when a lemma is lacking. Floats will do: they only steer the search, and the kernel sees none.
 """
 
 from __future__ import annotations
@@ -20,10 +21,11 @@ from kfexact.kernel.rules import State
 from kfexact.kernel.words import Power, Unknown, Word
 
 Matrix = tuple[float, ...]
-_COUNT = 48
-_ALL = (1 << _COUNT) - 1
+_COUNT = 40
+_TAME, _ALL = (1 << _COUNT) - 1, (1 << 2 * _COUNT) - 1
 _REALS = (0, 1, 0.1, 0.3, 0.55, 0.8, 1.3, 2, 2.9, 7, -0.4, -2)
 _NODES = tuple(words.breadth_first(2))
+_PLACES = ("11", "12", "21", "22")
 _IDENTITY: Matrix = (1, 0, 0, 1)
 # Relative to its terms, a value below the first is zero and one above the second is not.
 _NOISE, _SIGNAL = 1e-14, 1e-10
@@ -67,6 +69,11 @@ class _Sample:
             cut = random.randint(0, len(text))
             self._words |= {str(prefix[0]): text[:cut], f"{prefix[0]}_rest": text[cut:]}
         self._letters = {c: tuple(map(self.value, world.matrices["FG"[int(c)]])) for c in "01"}
+        points = [name for name in world.origins if name.startswith("fix(")]
+        points = [name for name in points if name not in ("fix(0)", "fix(1)")] or points
+        for name in sorted(state.meaning.bound.keys() - self._words.keys() - {*world.naturals}):
+            if points and random.random() < 0.25:
+                self._numbers[name] = self.symbol(random.choice(points))
 
     def _assign(self, variable: Unknown, text: str) -> None:
         mirrored = text[: (len(text) + 1) // 2] + text[: len(text) // 2][::-1]
@@ -103,7 +110,7 @@ class _Sample:
         return self._numbers[name]
 
     def _compound(self, head: str, inner: str, place: str) -> float:
-        origins, entry = self._world.origins, ("11", "12", "21", "22").index(place)
+        origins, entry = self._world.origins, _PLACES.index(place)
         if head in ("zeros", "ones"):
             return self._words[inner].count("01"[head == "ones"])
         if head in ("M", "S"):
@@ -126,13 +133,44 @@ class _Sample:
         return nan
 
 
+class _Wild(_Sample):
+    """It obeys the laws of fix, but its matrices are no products of F and G."""
+
+    def __init__(self, state: State, point: Point, random: Random) -> None:
+        self._random, self._matrices = random, dict[str, Matrix]()
+        self._least, self._unit = random.choice((-2, 0, 0, 1)), random.random() < 0.5
+        super().__init__(state, point, random)
+
+    def _matrix(self, name: str) -> Matrix:
+        if name not in self._matrices:
+            e, f, g, h = (self._least + 4 * self._random.random() ** 2 for _ in range(4))
+            self._matrices[name] = e, f, g, (1 + f * g) / e if self._unit else h
+        return self._matrices[name]
+
+    def _products(self, word: Word) -> list[Matrix]:
+        products = [_IDENTITY]
+        for piece in word:
+            own = self._letters[piece] if isinstance(piece, str) else self._matrix(f"M({piece})")
+            products.append(_product(own, products[-1]))
+        return products
+
+    def _compound(self, head: str, inner: str, place: str) -> float:
+        if head in ("S", "power", "sum"):
+            return self._matrix(f"{head}({inner})")[_PLACES.index(place)]
+        return super()._compound(head, inner, place)
+
+
 class Samples:
     """A set of samples is an integer, with a bit for each."""
 
     def __init__(self, state: State, points: Sequence[Point]) -> None:
         random = Random(0)
         try:
-            self._samples = [_Sample(state, random.choice(points), random) for _ in range(_COUNT)]
+            self._samples = [
+                kind(state, random.choice(points), random)
+                for kind in (_Sample, _Wild)
+                for _ in range(_COUNT)
+            ]
         except (OverflowError, IndexError):
             self._samples = []
         self._columns: dict[str, list[float]] = {}
@@ -164,7 +202,9 @@ class Samples:
             signs = formula.signs if truth else ANY - formula.signs
             return sum(self._where_signed(formula.poly)[sign] for sign in signs)
         if isinstance(formula, Equation):
-            same = (one.word(formula.left) == one.word(formula.right) for one in self._samples)
+            same = (
+                one.word(formula.left) == one.word(formula.right) for one in self._samples[:_COUNT]
+            )
             return sum(1 << k for k, equal in enumerate(same) if equal == (formula.holds == truth))
         if formula.every == truth:
             return self._where_all(formula.parts, truth)
@@ -179,13 +219,21 @@ class Samples:
         return found
 
     def refute(self, state: State) -> bool:
-        return bool(self._where_all(state.facts.values(), True, self.where(state.goal, False)))
+        goal = state.goal
+        if (
+            isinstance(goal, Atom)
+            and goal.reciprocal
+            and len(seen := self.signs(state, goal.poly)) == 1
+        ):
+            # No sample hits a pole. But a divisor of one sign is shown not to vanish by that sign.
+            goal = Atom(goal.poly, seen - {0})
+        return bool(self._where_all(state.facts.values(), True, self.where(goal, False)))
 
-    def support(self, state: State) -> bool:
-        """Whether the facts and the goal hold together somewhere."""
-        return bool(self._where_all([state.goal, *state.facts.values()]))
+    def meet(self, state: State) -> bool:
+        """Whether all the facts hold at some sample."""
+        return bool(self._where_all(state.facts.values()))
 
     def signs(self, state: State, poly: Poly) -> Signs:
         """The signs that the polynomial is seen to take where the facts hold."""
-        alive = self._where_all(state.facts.values())
+        alive = self._where_all(state.facts.values(), True, _TAME)
         return frozenset(sign for sign, at in self._where_signed(poly).items() if at & alive)

@@ -9,6 +9,7 @@ from typing import Any
 from kfexact.claims.model import Claim
 from kfexact.kernel import ledger
 from kfexact.kernel.polynomials import Rejected
+from kfexact.kernel.schemes import TREE
 from kfexact.prover.cases import BARE, BASIC, SIMILAR, SIMPLE, Case, Lemma
 from kfexact.prover.citations import cited
 from kfexact.prover.hints import read_hints
@@ -47,6 +48,7 @@ class Search:
     ) -> dict[str, Any]:
         """The keys of the proof. `palindromic` is the lemma that central words are so, or ""."""
         started = time.thread_time()
+        palindromic *= any(variable.domain.value in TREE for variable in self._claim.variables)
         try:
             with ledger.metered(_SEARCH_FUEL):
                 try:
@@ -84,11 +86,16 @@ class Search:
     def _attempts(
         self, divisions: list[list[Case]], rounds: Rounds
     ) -> Iterator[tuple[list[Case], int, int]]:
+        hints = self._hints
+        # A map has a value only by signs, which an induction does not find for itself.
+        maps = any(part.op in ("phi", "fix") for part in self._claim.holds.walk())
         for reach, effort in rounds:
-            if reach == SIMILAR and (self._hints.uses or self._hints.basic):
+            if reach == SIMILAR and (hints.uses or hints.basic):
                 continue
             for cases in divisions:
-                if reach != SIMILAR or cases[0].plan.induction in ("", "tree"):
+                scheme = cases[0].plan.induction
+                idle = maps and reach == BARE and not hints.induction
+                if not scheme or not (idle or (reach == SIMILAR and scheme != "tree")):
                     yield cases, reach, effort
 
     def _written(self, cases: list[Case]) -> dict[str, Any]:

@@ -13,9 +13,9 @@ from kfexact.claims.terms import Kind
 from kfexact.kernel import ledger
 from kfexact.prover import search
 from kfexact.prover.cases import Lemma
-from kfexact.prover.conjectures import Conjecture, conjectures
+from kfexact.prover.conjectures import PREFIX, Conjecture, conjectures
 
-_MOST_SECONDS_EACH = 6
+_MOST_SECONDS_EACH = 16
 
 
 def features(claim: Claim) -> set[str]:
@@ -26,6 +26,8 @@ def features(claim: Claim) -> set[str]:
             found.add("equation")
         if part.op == "pow" and part.args[1].op != "const":
             found.add("power")
+        if part.op in ("div", "inv") and part.args[-1].free:
+            found.add("quotient")
     return found
 
 
@@ -34,14 +36,15 @@ def palindromic(lemmas: Mapping[str, Lemma]) -> str:
     return next((name for name, lemma in lemmas.items() if lemma.palindromic), "")
 
 
-def local(
-    family: Family, written: Mapping[str, Any], lemmas: Mapping[str, Lemma], seconds: float
-) -> Lemma:
-    """A lemma for a certificate to hold. Raises NotFound."""
+def stated(family: Family, written: Mapping[str, Any]) -> Claim:
     with ledger.metered():
-        claim = ledger.local_lemma(family, dict(written))
+        return ledger.local_lemma(family, dict(written))
+
+
+def local(claim: Claim, lemmas: Mapping[str, Lemma], seconds: float) -> Lemma:
+    """A lemma for a certificate to hold. Raises NotFound."""
     proof = search.Search(claim, seconds).run(lemmas, palindromic(lemmas), search.MODEST)
-    return Lemma.of(claim, proof, basic=True, local={"claim": dict(written), **proof})
+    return Lemma.of(claim, proof, basic=True, local={"claim": claim.table, **proof})
 
 
 class Stock:
@@ -84,20 +87,20 @@ class Stock:
         self, conjecture: Conjecture, known: Mapping[str, Lemma]
     ) -> tuple[str, Lemma] | None:
         for assume, holds in conjecture.forms:
-            written = {"id": f"(stock {conjecture.id})", "forall": conjecture.forall}
+            written = {"id": PREFIX + conjecture.id, "forall": conjecture.forall}
             written |= {**({"assume": assume} if assume else {}), "holds": holds}
-            with ledger.metered():
-                claim = ledger.local_lemma(self._family, written)
+            claim = replace(stated(self._family, written), proof=conjecture.hints)
             started = time.thread_time()
             try:
                 found = self._adopt(claim)
                 if found is None and self._left > 0 and not self._fails(claim):
                     seconds = min(self._left, _MOST_SECONDS_EACH)
-                    found = claim.id, local(self._family, written, known, seconds)
+                    found = claim.id, local(claim, known, seconds)
             except search.NotFound:
                 continue
             finally:
                 self._left -= time.thread_time() - started
             if found:
-                return found[0], replace(found[1], basic=True, along=conjecture.along)
+                basic = Lemma.of(claim, {}, basic=True).reach
+                return found[0], replace(found[1], reach=conjecture.reach or basic)
         return None
