@@ -18,6 +18,7 @@ from kfexact.errors import InputError
 from kfexact.kernel.ledger import Theorem
 from kfexact.prover import invariants, search, stock
 from kfexact.prover.cases import Lemma
+from kfexact.prover.citations import cited
 from kfexact.prover.hints import read_hints
 from kfexact.prover.plans import obstacle
 from kfexact.prover.search import NotFound, Rounds, Search
@@ -109,13 +110,7 @@ class Seeker:
             return
         self._open.add(claim)
         try:
-            lemmas = self._lemmas(
-                claim,
-                unaided=rounds in (search.UNAIDED, search.HINTED),
-                thorough=rounds == search.ALL,
-            )
-            under_way = self._searches[claim] or Search(claim, self.seconds)
-            proof = under_way.run(lemmas, stock.palindromic(lemmas), rounds, share)
+            lemmas, proof = self._proof(claim, rounds, share)
             held = {**self._stock.held, **lemmas}
             if reason := self.submit(claim, search.certificate(claim, proof, held)):
                 self._searches[claim] = None
@@ -125,6 +120,31 @@ class Seeker:
             self._failures[claim] = Failure(str(error))
         finally:
             self._open.discard(claim)
+
+    def _proof(
+        self, claim: Claim, rounds: Rounds, share: float
+    ) -> tuple[dict[str, Lemma], dict[str, Any]]:
+        """In a new family, a lemma that ships for another is proved once a proof cites it."""
+        under_way = self._searches[claim] or Search(claim, self.seconds)
+        unaided = rounds in (search.UNAIDED, search.HINTED)
+        while True:
+            lemmas = self._lemmas(claim, unaided, thorough=rounds == search.ALL)
+            hoped = {} if unaided else self._hoped(claim, lemmas)
+            proof = under_way.run(hoped | lemmas, stock.palindromic(lemmas), rounds, share)
+            failed = next((n for n in cited(proof) if n in hoped and self.seek(self.paper[n])), "")
+            if not failed:
+                return lemmas, proof
+            under_way.forget(failed)
+
+    def _hoped(self, claim: Claim, known: Mapping[str, Lemma]) -> dict[str, Lemma]:
+        if self.store.covered or self.paper.get(claim.id) == claim or is_universal(claim):
+            return {}
+        untried = (c for c in self.paper.values() if c.id not in known and c not in self._sought)
+        return {
+            c.id: Lemma.of(c, proof, basic=False)
+            for c in untried
+            if self.lemma(c.id, claim) == c and (proof := self.store.elsewhere(c))
+        }
 
     def _lemmas(self, claim: Claim, unaided: bool, thorough: bool) -> dict[str, Lemma]:
         hints = read_hints(claim)

@@ -45,6 +45,7 @@ class Store:
         self._family, self._folder, self.fresh = family, folder, fresh
         self._homes = [] if fresh else list(dict.fromkeys([*papers, resources.CERTIFICATES]))
         self._found: dict[Claim, list[Found]] = {}
+        self._elsewhere: dict[str, Any] = {}
         self._ways: dict[str, list[Any] | None] = {}
 
     @cached_property
@@ -73,6 +74,13 @@ class Store:
         if claim not in self._found:
             self._found[claim] = list(self._candidates(claim))
         return self._found[claim]
+
+    def elsewhere(self, claim: Claim) -> Any:
+        """The certificate that ships for the claim in the paper's own family, or None."""
+        path = resources.CERTIFICATES / "kalman" / certificates.path_for(Path(), claim).name
+        if claim.id not in self._elsewhere:
+            self._elsewhere[claim.id] = certificates.read(path) if path.is_file() else None
+        return self._elsewhere[claim.id]
 
     def _candidates(self, claim: Claim) -> Iterator[Found]:
         if self._folder and (path := certificates.path_for(self._folder, claim)).exists():

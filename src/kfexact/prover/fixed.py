@@ -168,7 +168,7 @@ class FixedPoints:
         path = Path(state, self._solver.desk).propagated()
         if proof := path.hand.ending(state.goal):
             return path.close(proof)
-        # The cheapest step goes first. A meeting that fails gets a second try, after another's gain.
+        # The cheapest step goes first. A meeting that fails is tried again after another's gain.
         levels, tried = sorted({LOGIC, QUICK, effort}), Counter[tuple[int, Meeting]]()
         pending = list(product(levels, meetings))
         while pending:

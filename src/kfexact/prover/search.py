@@ -63,6 +63,12 @@ class Search:
         finally:
             self._left -= time.thread_time() - started
 
+    def forget(self, lemma: str) -> None:
+        """Drop the proofs of the cases that cite a lemma which has failed."""
+        for case in (case for made in self._plans.values() for cases in made for case in cases):
+            if case.proof and lemma in cited(list(case.proof.steps)):
+                case.proof = None
+
     def _run(
         self, lemmas: Mapping[str, Lemma], palindromic: str, rounds: Rounds, clock: Clock
     ) -> dict[str, Any] | None:
