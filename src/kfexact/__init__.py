@@ -13,6 +13,7 @@ from kfexact.version import __version__
 if TYPE_CHECKING:
     from kfexact.api.audits import audit, check, explain
     from kfexact.api.bandits import find_decrease, index, threshold_word
+    from kfexact.api.exports import export
     from kfexact.api.formulas import evaluate, list_families, tree
     from kfexact.api.plots import plot
     from kfexact.api.proofs import prove, verify
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.audits": ("audit", "check", "explain"),
     "api.bandits": ("find_decrease", "index", "threshold_word"),
+    "api.exports": ("export",),
     "api.formulas": ("evaluate", "list_families", "tree"),
     "api.plots": ("plot",),
     "api.proofs": ("prove", "verify"),
@@ -40,8 +42,8 @@ _HOMES = {
 }
 __all__ = [
     "InputError", "InternalError", "KfexactError", "Report", "Result", "Undecided", "Value",
-    "Witness", "__version__", "audit", "check", "evaluate", "explain", "find_decrease", "index",
-    "list_families", "load_family", "plot", "prove", "replay", "schedule", "sweep",
+    "Witness", "__version__", "audit", "check", "evaluate", "explain", "export", "find_decrease",
+    "index", "list_families", "load_family", "plot", "prove", "replay", "schedule", "sweep",
     "theorem", "threshold_word", "tree", "verify",
 ]  # fmt: skip
 

@@ -51,15 +51,26 @@ def audit(
     only: str | Iterable[str] | None = None,
     family: FamilyLike | None = None,
     paper: PaperLike | None = None,
+    coq: bool = False,
+    coq_seconds: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Report:
     """Give a verdict on each claim of these files, or of a paper: 2015, 2019 or a folder.
+
+    With `coq`, a claim is proved only if Coq accepts its proof.
 
     >>> audit(only="prop4.2", mode="exact", depth=3)["prop4.2"].verdict
     'checked'
     """
     claims = load_claims(several(files), family, paper)
-    return _report(select(claims, several(only)), options, claims)
+    if not coq:
+        return _report(select(claims, several(only)), options, claims)
+    from kfexact.api.proofs import coq_limits
+    from kfexact.coq.verdicts import with_coq
+
+    limits = coq_limits(coq, coq_seconds, options.get("jobs"))
+    report = _report(select(claims, several(only)), options, claims)
+    return shown(with_coq(report, read_options(options), *limits))
 
 
 def check(

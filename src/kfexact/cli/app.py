@@ -16,7 +16,8 @@ _COMMANDS = {
     command.name: command
     for command in (
         claims.audit, claims.check, claims.explain, claims.sweep, claims.replay,
-        proofs.prove, proofs.verify, theorems.theorem, values.eval_, values.tree, values.families,
+        proofs.prove, proofs.verify, proofs.export, theorems.theorem,
+        values.eval_, values.tree, values.families,
         bandits.word, bandits.index, bandits.schedule, bandits.plot,
     )
 }  # fmt: skip

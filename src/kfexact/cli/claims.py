@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import kfexact
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option, pairs, repeated
+from kfexact.cli.proofs import COQ
 from kfexact.errors import TRACEBACK_ADVICE, InputError
 from kfexact.report.files import require_report
 
@@ -87,6 +88,7 @@ def _run_each(start: Callable[..., Report], settings: dict[str, Any], script: bo
     options.ONLY,
     options.OTHER_FAMILY,
     *_RUN,
+    *COQ,
     flag("--detail", "give each claim a row, and each witness in full"),
     option("--errata", "FILE", "write the errata and their mends as Markdown"),
 )

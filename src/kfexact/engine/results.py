@@ -62,10 +62,17 @@ class Result:
     _empty_points: tuple[Point, ...] = field(default=(), repr=False)
     """The exact mode's points at which a case met the hypotheses, and those at which none did."""
     _theorem: Theorem | None = field(default=None, repr=False)
+    _accepted_by_coq: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.verdict == "proved" and not (self._theorem and self._theorem.claim == self._claim):
+        own = self._theorem and self._theorem.claim == self._claim
+        if self.verdict == "proved" and not (own or (self._claim.skip and self._accepted_by_coq)):
             raise InternalError(f"{self.id} has no theorem of its own")
+
+    @property
+    def checkers(self) -> tuple[str, ...]:
+        """Those that accepted its proof in this run."""
+        return ("kernel",) * bool(self._theorem) + ("Coq",) * self._accepted_by_coq
 
     @property
     def id(self) -> str:

@@ -1,0 +1,56 @@
+"""Brings Coq's answers into the verdicts of a run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kfexact.claims.model import Claim, Family
+from kfexact.coq import conclusions
+from kfexact.coq.checking import Task, answers, proving
+from kfexact.coq.runner import ACCEPTED, Answer
+from kfexact.engine.proving import Proofs
+from kfexact.engine.results import Coverage, Report, Result
+from kfexact.engine.run import Options
+
+
+def _concluding(claim: Claim, proofs: Proofs) -> Task | str:
+    """The task for a claim that a theorem of proofs/coq stands for, or what it lacks."""
+    theorems = []
+    for hypothesis in conclusions.needs(claim) or ():
+        if not (attempt := proofs.establish(hypothesis, search=True)).theorem:
+            return f"Coq derives it from {hypothesis.id}, which is not proved: {attempt.reason}"
+        theorems.append(attempt.theorem)
+    return lambda project: conclusions.add(project, claim, theorems)
+
+
+def _judged(result: Result, answer: Answer) -> Result:
+    if answer.status != ACCEPTED:
+        alone = "the kernel accepted its proof, but " * (result.verdict == "proved")
+        coverage = {**result.coverage, "proof": Coverage("open", 0, alone + answer.reason)}
+        return replace(result, verdict="unknown", reason=alone + answer.reason, coverage=coverage)
+    if result.verdict == "proved":
+        proof = result.coverage["proof"]
+        covered = replace(proof, text=f"{proof.text}; the kernel and Coq each accepted the proof")
+    else:
+        covered = Coverage("held", 0, "the whole statement; Coq accepted the proof")
+    coverage = {**result.coverage, "proof": covered}
+    return replace(result, verdict="proved", reason="", coverage=coverage, _accepted_by_coq=True)
+
+
+def with_coq(report: Report, options: Options, seconds: float, jobs: int) -> Report:
+    """A claim stays proved only if Coq agrees. Those that await Coq are proved if it accepts."""
+    tasks, results = dict[str, Task](), {result.id: result for result in report}
+    proofs: dict[Family, Proofs] = {}
+    for result in report:
+        claim = result._claim
+        if result.verdict == "proved" and result._theorem:
+            tasks[result.id] = proving(result._theorem)
+        elif result.verdict == "skipped" and conclusions.needs(claim) is not None:
+            fresh = Proofs(claim.family, [], options.certificates, options.proof_seconds)
+            if isinstance(task := _concluding(claim, proofs.setdefault(claim.family, fresh)), str):
+                results[result.id] = replace(result, reason=task)
+            else:
+                tasks[result.id] = task
+    for name, answer in answers(tasks, seconds, jobs).items():
+        results[name] = _judged(results[name], answer)
+    return replace(report, results=tuple(results.values()))
