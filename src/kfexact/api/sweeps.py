@@ -109,6 +109,7 @@ def sweep(
     if all(cell.verdict == OUTSIDE for cell in cells):
         raise InputError(f"no point of the grid lies in the family {chosen.name}", "--vary")
     bounds = ", ".join(filter(None, [fixed, f"depth {depth}, length {length}, n ≤ {max_n}"]))
+    bounds += ", or a claim's own bounds" * any(claim.bounds for claim in claims)
     return Sweep(chosen.name, axes, bounds, tuple(cells), max(statuses))
 
 
