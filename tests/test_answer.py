@@ -169,3 +169,13 @@ def test_the_page_is_filtered_and_searched(paper, browse):
     assert shown() == ["typo"]
     page.click("#answer a:text('Lemma B')")
     assert page.is_visible("#claim-3")
+
+
+def test_the_checkers_of_a_proof_are_named(paper):
+    report = kfexact.audit(paper=paper, depth=1)
+    assert answer(report).family.endswith("checked by the kernel.")
+    both = (replace(r, _accepted_by_coq=r.verdict == "proved") for r in report)
+    report = replace(report, results=tuple(both))
+    assert answer(report).family.endswith("checked by the kernel and Coq.")
+    found = {entry["id"]: entry.get("checkers") for entry in report.to_json()["claims"]}
+    assert (found["det"], found["slip"]) == (["kernel", "Coq"], None)

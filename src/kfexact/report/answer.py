@@ -60,6 +60,8 @@ def answer(report: Report) -> Answer | None:
     ]
     constraints = f": {shorten(show(family.assume))}" * (family.assume != TRUE)
     about = " ".join([f"Family {printable(family.name)}{constraints}.", *family.notes])
+    if checkers := items.checkers(report):
+        about += f" Proofs were checked by {checkers}."
     shown = [part for part in parts if part.rows or part.remark]
     return Answer(paper.publication, about, shown, paper.uncovered)
 
@@ -125,7 +127,7 @@ def row(assertion: Assertion, report: Report) -> Row:
         texts = _failures(failed, claims) + _instead(assertion, failed, report)
     elif claims and all(result.verdict in PASSES for result in claims):
         verdict = standing = _weakest(claims)
-        texts = [_sentence(_held(claims, report)), *_hypotheses(assertion, report)]
+        texts = [_sentence(_held(claims, report))]
         texts += _failures([result for result in instances if result.witness], [])
     elif failed := [result for result in instances if result.witness]:
         verdict, standing = failed[0].verdict, "a case fails"
@@ -147,7 +149,7 @@ def _unsettled(
     by_coq = open_ones and ready and all(map(awaits_coq, open_ones))
     if by_coq:
         derives = "Coq derives it from them, but did not run."
-        texts.append(derives if assertion.hypotheses else "Add --coq for the whole.")
+        texts.append(derives if assertion.hypotheses else "For the whole, add --coq.")
     else:
         texts += [f"{r.id} is {_why(r)}." for r in open_ones[:1] if not awaits_coq(r)]
         texts += ["Try: kfexact theorem --family."] * any(map(awaits_coq, open_ones))
@@ -166,7 +168,8 @@ def _cases(held: Sequence[Result], report: Report) -> str:
 def awaits_coq(result: Result) -> bool:
     claim = result._claim
     shipped = bool(claim.paper and claim.paper.shipped)
-    return result.verdict == "skipped" and "coq" in claim.table and shipped
+    untried = result.verdict == "skipped" and result.reason == claim.skip
+    return untried and "coq" in claim.table and shipped
 
 
 def _why(result: Result) -> str:

@@ -57,7 +57,7 @@ def _preface(report: Report, grave: list[Fault], slight: list[Fault]) -> list[st
 
 def _legend(found: list[Result], report: Report) -> str:
     met = {mend.verdict for result in found for mend in faults.mends_of(result, report)}
-    return "\n".join(f"- **{v}:** {items.MEANINGS[v]}." for v in PASSES if v in met)
+    return "\n".join(f"- **{v}:** {items.meaning(v, report)}." for v in PASSES if v in met)
 
 
 def _section(number: int, fault: Fault, report: Report) -> list[str]:

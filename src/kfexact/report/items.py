@@ -18,8 +18,8 @@ from kfexact.notation import latex
 from kfexact.report.reach import bounds_text, plural
 
 _LONGEST_RESIDUAL = 600
-MEANINGS = {
-    "proved": "true for all values of all variables and parameters: the kernel accepted a proof",
+_MEANINGS = {
+    "proved": "true for all values of all variables and parameters: a proof was accepted by {}",
     "symbolic": "true for all admissible parameters, on every case within the symbolic bounds",
     "checked": "true at the stated rational points, on every case within the bounds",
     "refuted": "false at a witness that meets every hypothesis, confirmed letter by letter",
@@ -27,8 +27,7 @@ MEANINGS = {
     "unknown": "a limit was hit, or no case met the hypotheses; this is not a pass",
     "skipped": "not run, for the reason given",
 }
-
-
+_CHECKERS = {"kernel": "the kernel", "Coq": "Coq"}
 _ADVICE = {
     "no certificate is stored": "; to seek one, run it with --mode proof",
     "reached its limit of": "; more --proof-seconds may help",
@@ -44,6 +43,16 @@ class Item(NamedTuple):
     label: str
     text: str
     lines: tuple[str, ...] = ()
+
+
+def checkers(report: Report) -> str:
+    """Those that accepted the run's proofs, as in "the kernel and Coq"; "" if there are none."""
+    found = {name for result in report if result.verdict == "proved" for name in result.checkers}
+    return " and ".join(text for name, text in _CHECKERS.items() if name in found)
+
+
+def meaning(verdict: str, report: Report) -> str:
+    return _MEANINGS[verdict].format(checkers(report))
 
 
 def standing(result: Result) -> str:

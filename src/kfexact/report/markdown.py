@@ -88,7 +88,8 @@ def report_markdown(report: Report) -> str:
         parts += [answer_markdown(found), "## The run\n"]
     parts.append(f"kfexact {__version__}; {bounds_text(report)}.\n")
     parts += [
-        f"- **{n} {verdict}:** {items.MEANINGS[verdict]}." for verdict, n in report.counts.items()
+        f"- **{n} {verdict}:** {items.meaning(verdict, report)}."
+        for verdict, n in report.counts.items()
     ]
     for family in report._families:
         parts.append(

@@ -196,7 +196,7 @@ def _print_legend(out: Console, report: Report) -> None:
         f"({point_text(p)})" for r in report if r.verdict == "checked" for p in r._points
     )
     legend = {
-        "proved": "all values of all variables and parameters: the kernel accepted a certificate",
+        "proved": items.meaning("proved", report),
         "symbolic": "all admissible parameters and reals",
         "checked": f"at those of {', '.join(points)} that meet the hypotheses; " * bool(points)
         + "at samples of the reals",
