@@ -125,6 +125,8 @@ class Meaning:
     def defined(self, term: Term) -> Formula:
         """Exactly when the term has a finite value."""
         self.value(term)
+        if not self._conditions:
+            return TRUE
         seen, pending, conditions = {term}, [term], []
         while pending:
             term = self._chosen(pending.pop())

@@ -17,8 +17,10 @@ Rational = Fraction | int
 
 FUEL: ContextVar[list[int]] = ContextVar("fuel")
 """How many more products of terms the present check may spend."""
+_RATIONAL = re.compile("(-?[0-9]{1,500})(?:/([1-9][0-9]{0,500}))?")
+_POWER = re.compile(r"([^\W\d_][^\s^]*)(?:\^([1-9][0-9]?))?")
 _MOST_DEGREE = 400
-_MOST_BITS = 2_000
+_MOST_BITS, _SMALL = 2_000, 1 << 60
 
 
 class Rejected(KfexactError):
@@ -45,27 +47,35 @@ class Poly:
 
     __slots__ = ("terms",)
 
-    def __init__(self, terms: Iterable[tuple[Monomial, Rational]] = ()) -> None:
-        summed: dict[Monomial, Rational] = {}
-        for monomial, coefficient in terms:
-            summed[monomial] = total = summed.get(monomial, 0) + coefficient
-            if total.numerator.bit_length() + total.denominator.bit_length() > _MOST_BITS:
+    def __init__(
+        self, terms: Iterable[tuple[Monomial, Rational]], plus: Poly | None = None
+    ) -> None:
+        summed: dict[Monomial, Rational] = dict(plus.terms) if plus else {}
+        for monomial, c in terms:
+            c += summed.pop(monomial, 0)
+            small = type(c) is int and -_SMALL < c < _SMALL
+            if not small and c.numerator.bit_length() + c.denominator.bit_length() > _MOST_BITS:
                 raise Rejected("a number passes the limit on digits")
-        self.terms = {monomial: c for monomial, c in summed.items() if c}
+            if c:
+                summed[monomial] = c
+        self.terms = summed
 
     def __add__(self, other: Poly) -> Poly:
         spend(len(self.terms) + len(other.terms))
-        return Poly((*self.terms.items(), *other.terms.items()))
+        return Poly(other.terms.items(), self) if self.terms else other
 
     def __neg__(self) -> Poly:
         return Poly((monomial, -c) for monomial, c in self.terms.items())
 
     def __sub__(self, other: Poly) -> Poly:
-        return self + -other
+        spend(len(self.terms) + len(other.terms))
+        return Poly(((monomial, -c) for monomial, c in other.terms.items()), self)
 
     def __mul__(self, other: Poly) -> Poly:
         mine, theirs = self.terms.items(), other.terms.items()
-        degree = max(map(len, self.terms), default=0) + max(map(len, other.terms), default=0)
+        if not mine or not theirs or other is ONE:
+            return self if theirs else other
+        degree = max(map(len, self.terms)) + max(map(len, other.terms))
         if degree > _MOST_DEGREE:
             raise Rejected("a polynomial passes the limit on degree")
         spend((len(mine) + 1) * (len(theirs) + 1) * (1 + degree // 32))
@@ -106,15 +116,15 @@ def read_poly(text: Any) -> Poly:
     """The inverse of `str`."""
     terms = []
     for term in expect(text, str, "a polynomial").split(" + "):
-        tokens, coefficient = term.split(" "), Fraction(1)
-        if re.fullmatch("-?[0-9]{1,500}(/[1-9][0-9]{0,500})?", tokens[0]):
-            coefficient = Fraction(tokens.pop(0))
+        tokens, top, bottom = term.split(" "), 1, 1
+        if written := _RATIONAL.fullmatch(tokens[0]):
+            tokens, top, bottom = tokens[1:], int(written[1]), int(written[2] or 1)
         monomial: list[str] = []
         for token in tokens:
-            power = re.fullmatch(r"([^\W\d_][^\s^]*)(?:\^([1-9][0-9]?))?", token)
+            power = _POWER.fullmatch(token)
             if not power or len(monomial) > _MOST_DEGREE:
                 raise Rejected(f"cannot read the term {term[:60]!r} of a polynomial")
             monomial += [power[1]] * int(power[2] or 1)
-        terms.append((tuple(sorted(monomial)), number(coefficient).constant() or 0))
+        terms.append((tuple(sorted(monomial)), top if bottom == 1 else Fraction(top, bottom)))
     spend(len(terms) * len(terms) // 64)
     return Poly(terms)
