@@ -51,8 +51,6 @@ def _setting(case: Case) -> str:
 
 def reason(plans: Sequence[Sequence[Case]], out_of_time: float | None) -> str:
     """It speaks of the plan that came nearest. `out_of_time` is the limit, if that was reached."""
-    if not plans:
-        return f"left to show: the whole claim; the search reached its limit of {out_of_time:g} s"
     nearest = max(plans, key=lambda cases: sum(bool(c.proof) for c in cases) / len(cases))
     case = next((case for case in nearest if case.proof is None), nearest[0])
     part = show(_open_part(case))

@@ -51,13 +51,10 @@ class Search:
         palindromic *= any(variable.domain.value in TREE for variable in self._claim.variables)
         try:
             with ledger.metered(_SEARCH_FUEL):
-                try:
-                    if found := self._run(lemmas, palindromic, rounds, Clock(self._left * share)):
-                        return found
-                except OutOfTime:
-                    self._interrupted = True
+                if found := self._run(lemmas, palindromic, rounds, self._left * share):
+                    return found
                 limit = self._seconds if self._interrupted else None
-                raise NotFound(reason(self._plans.get(palindromic, []), limit))
+                raise NotFound(reason(self._plans[palindromic], limit))
         except Rejected as error:
             raise NotFound(str(error)) from None
         finally:
@@ -70,19 +67,22 @@ class Search:
                 case.proof = None
 
     def _run(
-        self, lemmas: Mapping[str, Lemma], palindromic: str, rounds: Rounds, clock: Clock
+        self, lemmas: Mapping[str, Lemma], palindromic: str, rounds: Rounds, seconds: float
     ) -> dict[str, Any] | None:
-        claim, hints = self._claim, self._hints
+        claim, hints, end = self._claim, self._hints, time.thread_time() + seconds
         if palindromic not in self._plans:
-            made = []
-            inductions = bool(hints.induction or not hints.uses)
+            made, inductions = [], bool(hints.induction or not hints.uses)
             for plan in plans(claim, palindromic, hints.induction, inductions):
                 made.append([Case(plan, s, hints, claim.family.points) for s in plan.cases])
-                clock.start_lap()
+                if time.thread_time() > end:
+                    break
             self._plans[palindromic] = made
-        for cases, reach, effort in self._attempts(self._plans[palindromic], rounds):
-            clock.start_lap()
+        divisions = self._plans[palindromic]
+        lap = self._seconds / (4 if divisions[1:] else 2)  # no one attempt may take it all
+        for cases, reach, effort in self._attempts(divisions, rounds):
+            clock = Clock(min(lap, end - time.thread_time()))
             try:
+                clock.left()
                 if all(case.prove(lemmas, reach, effort, clock) for case in cases):
                     return self._written(cases)
             except OutOfTime:
