@@ -59,18 +59,18 @@ def actions(
         return None
     x, y, z, w, d = state.p, state.q, state.r, mpz(0), d or state.d
     for step in range(steps):
-        if not (below := _sign(z, w, d)):
+        if not (below := sign(z, w, d)):
             return None
         if step % 64 == 63:
             numbers.require_room(max(part.bit_length() for part in (x, y, z, w)))
-        above = _sign(r * x - p * z - q * w * d, r * y - p * w - q * z, d)
+        above = sign(r * x - p * z - q * w * d, r * y - p * w - q * z, d)
         found.append("1" if above * below >= 0 else "0")
         e, f, g, h = letters[found[-1]]
         x, y, z, w = e * x + f * z, e * y + f * w, g * x + h * z, g * y + h * w
     return "".join(found)
 
 
-def _sign(p: Whole, q: Whole, d: Whole) -> int:
+def sign(p: Whole, q: Whole, d: Whole) -> int:
     """Of p + q·√d, where d is positive unless q is 0."""
     larger = p + q if (p >= 0) == (q >= 0) or not q else p * abs(p) + q * abs(q) * d
     return int(larger > 0) - int(larger < 0)

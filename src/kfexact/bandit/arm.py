@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from gmpy2 import lcm, mpz
 
-from kfexact.algebra import numbers
+from kfexact.algebra import numbers, quadratics
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import INFINITY, Extended, Number
 from kfexact.errors import Undecided, Undefined
@@ -32,7 +32,7 @@ class Arm:
             product: Matrix = self.M(word[2 * half :]) @ first @ first
         else:
             product = self.M(word[half:]) @ first
-        numbers.require_room(product.bits())
+        numbers.require_room(max(product).bit_length())
         return product
 
     def fixed_point(self, word: str) -> Number:
@@ -68,4 +68,8 @@ def _checked(*both: tuple[Number, ...]) -> Arm:
 def drift(matrix: Matrix, x: Number) -> int:
     """The sign of map(x) − x, which is also that of its fixed point minus x."""
     e, f, g, h = matrix
-    return numbers.sign((e - h - g * x) * x + f)
+    if (parts := quadratics.quadratic(x)) is None:
+        return numbers.sign((e - h - g * x) * x + f)
+    p, q, r, d = parts
+    slope = (e - h) * r - g * p
+    return quadratics.sign(slope * p - g * q * q * d + f * r * r, (slope - g * p) * q, d)

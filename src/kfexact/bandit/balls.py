@@ -51,6 +51,8 @@ def ball(value: Number) -> Ball:
     if isinstance(value, Extended):
         low, high = interval(value, ctx.prec + value.bits())
         return ball(low).union(ball(high))
+    if value.denominator == 1:
+        return arb(int(value.numerator))
     return arb(fmpq(int(value.numerator), int(value.denominator)))
 
 
