@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from fractions import Fraction
-from typing import Any, NoReturn
+from numbers import Rational
+from typing import Any, NamedTuple, NoReturn
 
 from gmpy2 import mpq
 
@@ -120,8 +121,17 @@ def rational(value: Any) -> Number:
     return mpq(int(value.numerator), int(value.denominator))
 
 
+@Rational.register
+class _Reduced(NamedTuple):
+    """Fraction copies a Rational as it is, where it would reduce a pair in quadratic time."""
+
+    numerator: int
+    denominator: int
+
+
 def to_fraction(value: Number) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    reduced: Any = _Reduced(int(value.numerator), int(value.denominator))
+    return Fraction(reduced)
 
 
 def to_sympy(value: Number) -> Any:

@@ -8,20 +8,26 @@ from pathlib import Path
 from kfexact.algebra import numbers
 from kfexact.api import arguments
 from kfexact.api.bandits import arm_at, discount, nonnegative
-from kfexact.bandit.policies import POLICIES, Schedule, Site, follow
+from kfexact.bandit.costs import Site, exact_bits
+from kfexact.bandit.policies import POLICIES, Schedule, follow
+from kfexact.bandit.priorities import is_kalman_filter
 from kfexact.claims.files import check_format
 from kfexact.claims.tables import Table, read_table
-from kfexact.errors import InputError
+from kfexact.errors import InputError, warn
 from kfexact.library.families import find_family
 from kfexact.storage.reading import PathLike
 
-_MOST_STEPS = 1_000
+_MOST_STEPS, _MOST_EXACT_STEPS, _MOST_DIGITS = 100_000, 1_000, 10_000
+_BITS_OF_A_LONG_RUN = 4_000_000
 
 
-def schedule(arms: PathLike, steps: int, *, observe: int | None = None) -> dict[str, Schedule]:
+def schedule(
+    arms: PathLike, steps: int, *, observe: int | None = None, digits: int | None = None
+) -> dict[str, Schedule]:
     """The actions and the exact discounted cost of "whittle", "myopic" and "round-robin".
 
-    `observe` replaces the file's number of arms to observe at each step.
+    `observe` replaces the file's number of arms to observe at each step. With `digits`, the cost
+    is given by `lower` and `upper`, less than 10^−digits apart, and long runs are quick.
     """
     file = read_table(Path(arms))
     check_format(file)
@@ -38,7 +44,22 @@ def schedule(arms: PathLike, steps: int, *, observe: int | None = None) -> dict[
         count, file.place("observe") if observe is None else "--observe", 0, len(sites)
     )
     horizon = arguments.whole(steps, "--steps", 1, _MOST_STEPS)
-    return {policy: follow(policy, sites, beta, count, horizon) for policy in POLICIES}
+    if digits is None:
+        _weigh_exact_cost(sites, horizon)
+    else:
+        digits = arguments.whole(digits, "--digits", 0, _MOST_DIGITS)
+    if horizon > _MOST_EXACT_STEPS and not all(is_kalman_filter(site.arm) for site in sites):
+        warn("an arm is no Kalman filter, so its index needs its exact variance, which is slow")
+    return {policy: follow(policy, sites, beta, count, horizon, digits) for policy in POLICIES}
+
+
+def _weigh_exact_cost(sites: list[Site], steps: int) -> None:
+    way_out = "--digits 15 gives the same actions and an enclosure of the cost"
+    if steps > _MOST_EXACT_STEPS:
+        cause = f"an exact cost takes {_MOST_EXACT_STEPS:,} steps at most; {way_out}"
+        raise InputError(cause, "--steps")
+    if sum(exact_bits(site, steps) for site in sites) > _BITS_OF_A_LONG_RUN:
+        warn(f"an exact cost may have a million digits or more, which is slow; {way_out} quickly")
 
 
 def _site(table: Table, number: str, file: Table, folder: Path) -> Site:

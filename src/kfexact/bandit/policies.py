@@ -1,86 +1,74 @@
-"""Problem KF1 under Whittle's policy, the myopic one and round robin, in exact arithmetic."""
+"""Problem KF1 under Whittle's policy, the myopic one and round robin."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cmp_to_key
 
 from kfexact.algebra import numbers
-from kfexact.algebra.enclosures import Enclosure
+from kfexact.algebra.enclosures import Enclosure, Interval
 from kfexact.algebra.numbers import Number
-from kfexact.bandit.arm import Arm
-from kfexact.bandit.whittle import Whittle
-from kfexact.errors import Undecided
+from kfexact.bandit.costs import Site, by_halves, enclosed_cost, exact_cost
+from kfexact.bandit.priorities import STATE_BITS, Ranking
+from kfexact.bandit.variances import Variance
+from kfexact.bandit.whittle import decimal_bounds
 from kfexact.progress import tracked
 
 POLICIES = ("whittle", "myopic", "round-robin")
 
 
 @dataclass(frozen=True)
-class Site:
-    """An arm with its first variance, the weight of its variance and the cost of observing it."""
-
-    name: str
-    arm: Arm
-    x: Number
-    weight: Number
-    cost: Number
-
-
-@dataclass(frozen=True)
 class Schedule:
-    """What one policy does: the names of the arms it observes at each step, and the exact cost."""
+    """What one policy does: the names of the arms it observes at each step, and what that costs."""
 
     policy: str
     actions: tuple[tuple[str, ...], ...]
-    cost: Fraction
+    cost: Fraction | None
+    """The exact cost, unless only some digits were asked for."""
     ties: tuple[int, ...]
     """The steps at which an observed arm tied with one that was not observed."""
+    lower: Fraction
+    upper: Fraction
+    """lower ≤ cost ≤ upper, for certain."""
 
 
-def follow(policy: str, sites: Sequence[Site], beta: Number, observed: int, steps: int) -> Schedule:
-    @cache
-    def priority(arm: Arm, x: Number, weight: Number, cost: Number) -> Number:
-        if policy == "myopic":
-            return beta * weight * (arm.F.apply(x) - arm.G.apply(x)) - cost
-        return Enclosure(Whittle(arm, x, beta).narrow) * weight - cost if weight else -cost
+def follow(
+    policy: str, sites: Sequence[Site], beta: Number, observed: int, steps: int, digits: int | None
+) -> Schedule:
+    actions, ties, histories = [], [], [bytearray(steps) for _ in sites]
+    for step, (chosen, tied) in enumerate(_choices(policy, sites, beta, observed, steps)):
+        actions.append(tuple(sites[i].name for i in chosen))
+        ties += [step] * tied
+        for i in chosen:
+            histories[i][step] = 1
+    arms = list(zip(sites, histories, strict=True))
 
-    variances = [site.x for site in sites]
-    actions, ties, total, discount = [], [], numbers.ZERO, numbers.ONE
-    for step in tracked(f"policy {policy}", range(steps)):
-        if policy == "round-robin":
-            chosen = {(step * observed + k) % len(sites) for k in range(observed)}
-        else:
-            values = [
-                priority(s.arm, x, s.weight, s.cost) for s, x in zip(sites, variances, strict=True)
-            ]
-            chosen, tied = _highest(values, observed)
-            ties += [step] * tied
-        actions.append(tuple(sites[i].name for i in sorted(chosen)))
-        for i, site in enumerate(sites):
-            total += discount * (site.weight * variances[i] + site.cost * (i in chosen))
-            variances[i] = (site.arm.G if i in chosen else site.arm.F).apply(variances[i])
-        discount *= beta
-    return Schedule(policy, tuple(actions), numbers.to_fraction(total), tuple(ties))
+    def narrow(bits: int) -> Interval:
+        parts = [enclosed_cost(*arm, beta, bits + len(arms).bit_length()) for arm in arms]
+        return sum(low for low, _ in parts), sum(high for _, high in parts)
+
+    if digits is None:
+        costs = [exact_cost(*arm, beta) for arm in tracked(f"exact cost of {policy}", arms)]
+        cost = numbers.to_fraction(by_halves(costs))
+        return Schedule(policy, tuple(actions), cost, tuple(ties), cost, cost)
+    lower, upper = map(numbers.to_fraction, decimal_bounds(Enclosure(narrow), digits + 1))
+    return Schedule(policy, tuple(actions), None, tuple(ties), lower, upper)
 
 
-def _highest(values: Sequence[Number], count: int) -> tuple[set[int], bool]:
-    """Where the highest values are, the earlier of two that tie; and whether a tie mattered."""
-
-    @cache
-    def order(i: int, j: int) -> int:
-        if values[i] is values[j]:
-            return 0
-        gap = values[j] - values[i]
-        if isinstance(gap, Enclosure):
-            gap.narrow(64)  # a failure to enclose an index is not a tie
-        try:
-            return numbers.sign(gap)
-        except Undecided:
-            return 0
-
-    ranked = sorted(range(len(values)), key=cmp_to_key(order))
-    tied = 0 < count < len(values) and order(ranked[count - 1], ranked[count]) == 0
-    return set(ranked[:count]), tied
+def _choices(
+    policy: str, sites: Sequence[Site], beta: Number, observed: int, steps: int
+) -> Iterator[tuple[list[int], bool]]:
+    """The arms observed at each step, and whether a tie decided that."""
+    if policy == "round-robin":
+        for step in range(steps):
+            yield sorted((step * observed + k) % len(sites) for k in range(observed)), False
+        return
+    ranking = Ranking(sites, beta, myopic=policy == "myopic")
+    variances = [Variance(site.arm, site.x, STATE_BITS) for site in sites]
+    for _ in tracked(f"policy {policy}", range(steps)):
+        chosen, tied = ranking.highest(variances, observed)
+        yield chosen, tied
+        among = set(chosen)
+        for i, variance in enumerate(variances):
+            variance.move(i in among)

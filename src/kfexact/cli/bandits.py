@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import kfexact
-from kfexact.claims.text import decimal_text, number_text, printable, shorten
+from kfexact.claims.text import decimal_text, printable, shorten
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option
 from kfexact.errors import InputError
@@ -17,6 +17,7 @@ from kfexact.words import compact
 
 if TYPE_CHECKING:
     from kfexact.api.bandits import Index
+    from kfexact.bandit.policies import Schedule
 
 
 @command(
@@ -95,25 +96,40 @@ def index(
     return 1 if pair else 0
 
 
+def _cost_texts(one: Schedule, digits: int | None) -> dict[str, str | None]:
+    from kfexact.algebra.numbers import rational
+
+    if digits is None:
+        return {"cost": str(rational(one.lower))}  # GMP writes millions of digits quickly
+    lower, upper = (decimal_text(end, digits + 1) for end in (one.lower, one.upper))
+    return {"cost": None, "lower": lower, "upper": upper}
+
+
 @command(
     option("arms", "ARMS.toml", "the arms and the discount", type=Path),
     option("--steps", "T", "how many steps to run", type=int, required=True),
     option("--observe", "M", "how many arms to observe a step, in place of the file's", type=int),
+    option("--digits", "N", "enclose the cost to 10^-N, for up to 100,000 steps", type=int),
     options.JSON,
 )
-def schedule(arms: Path, steps: int, observe: int | None, json: str | None) -> int:
+def schedule(
+    arms: Path, steps: int, observe: int | None, digits: int | None, json: str | None
+) -> int:
     """Run Whittle's policy, the myopic one and round robin on some arms."""
 
     output.require_outputs(json, inputs=[arms])
-    found = kfexact.schedule(arms, steps, observe=observe)
+    found = kfexact.schedule(arms, steps, observe=observe, digits=digits)
     data = {
-        name: {"actions": one.actions, "cost": number_text(one.cost), "ties": one.ties}
+        name: {"actions": one.actions, **_cost_texts(one, digits), "ties": one.ties}
         for name, one in found.items()
     }
     if output.send_json(json, lambda: {"steps": steps, "policies": data}):
         for name, one in found.items():
             actions = printable(" ".join("+".join(names) or "-" for names in one.actions))
-            cost = f"{shorten(number_text(one.cost), 30)}  ({decimal_text(one.cost, 9)}…)"
+            if one.cost is None:
+                cost = "from {lower} to {upper}".format(**data[name])
+            else:
+                cost = f"{shorten(str(data[name]['cost']), 30)}  ({decimal_text(one.cost, 9)}…)"
             print(f"{name}\n  cost     {cost}\n  actions  {actions}")
             if one.ties:
                 print(f"  ties     at t = {', '.join(map(str, one.ties))}; the earlier arm won")
