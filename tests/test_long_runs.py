@@ -19,6 +19,7 @@ from kfexact.coverage.plans import Plan
 from kfexact.engine import cluster, executors
 from kfexact.engine.resume import Journal
 from kfexact.engine.shards import Work, divide
+from kfexact.errors import KfexactWarning
 from kfexact.library.claims import load_claims
 
 CLAIMS = (
@@ -242,3 +243,28 @@ def test_the_rows_of_another_build_are_kept_and_redone(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="another build"):
         assert check()[0].verdict == "refuted"
     assert finished_shards(tmp_path / "run.db") == 2 * rows
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_a_long_run_is_announced_before_it_starts():
+    claim = "det(M(w)) == 1", "w in central"
+    assert kfexact.check(*claim, mode="exact", depth=11)[0].verdict == "checked"
+    with pytest.raises(KfexactWarning, match=r"will take roughly [0-9,]+ (minutes|hours|days)"):
+        kfexact.check(*claim, mode="exact", depth=23, jobs=1)
+
+
+def test_lifting_passes_only_the_ceilings_on_the_bounds_given(write):
+    own = 'bounds = { depth = 1, max_n = 0 }\nbounds_reason = "it is slow"\n'
+    claim = 'id = "c"\nforall = "w in central, n in naturals"\nholds = "det(M(w*n)) == 1"\n'
+    path = write("c.claims.toml", f"[[claim]]\n{claim}{own}")
+
+    def run(**options):
+        [result] = kfexact.audit(path, at="a=0,b=1", mode=["exact", "symbolic"], **options)
+        exact, symbolic = result.coverage["exact"], result.coverage["symbolic"]
+        return exact.cases, symbolic.cases, "own bounds, as it is slow" in exact.text
+
+    assert run(depth=3) == (3, 3, True)
+    assert run(depth=3, lift_bounds=True) == (15, 15, True)
+    assert run(depth=3, max_n=1, lift_bounds=True) == (30, 30, False)
+    assert run(symbolic_depth=2, lift_bounds=True) == (3, 7, True)
+    assert run(lift_bounds=True) == (2047 * 3, 31 * 3, False)

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from kfexact.engine.forecast import announce
 from kfexact.engine.scan import Bench, Finished, Records, lost, run_shard
 from kfexact.engine.shards import Shard
 
@@ -32,9 +33,12 @@ def execute(shards: Sequence[Shard], jobs: int | None, scheduler: str | None) ->
     if scheduler is not None:
         from kfexact.engine.cluster import run_on_cluster
 
+        announce(shards, None)
         return run_on_cluster(shards, scheduler)
     workers = min(jobs or default_jobs(shards), len(shards))
-    if workers > 1 and (method := _start_method(asked=bool(jobs))):
+    method = _start_method(asked=bool(jobs)) if workers > 1 else None
+    announce(shards, workers if method else 1)
+    if method:
         return _run_in_pool(shards, workers, method)
     bench = Bench()
     return ((shard, run_shard(shard, bench)) for shard in shards)
