@@ -200,7 +200,7 @@ class Case:
 
     def _use(self, use: Use) -> None:
         lemma = Lemma.of(use.statement, self._family).at(self._values(use))
-        parts = [node.within() for node in lemma.variables.values()]
+        parts = [node.argument for node in lemma.variables.values()]
         if use.statement.fixed:
             name = use.statement.fixed[0][0]
             smaller = self._smaller(lemma.variables[name], self._branch.values[name])

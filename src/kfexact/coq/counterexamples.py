@@ -71,7 +71,7 @@ def refutation(claim: Claim, values: Mapping[str, str]) -> str:
     for variable in (*claim.variables, None, *variables[len(claim.variables) :]):
         condition = translation.says(claim.assume).true
         if variable:
-            arguments.append(changes[generic[variable.name]].within())
+            arguments.append(changes[generic[variable.name]].argument)
             member = statements.membership(variable, translation).replacing(changes)
             arguments += [_member(mirror, member)] if member != TRUE else []
             condition = statements.limits(variable, translation)

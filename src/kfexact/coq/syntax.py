@@ -82,6 +82,11 @@ class Node:
         text, own = self._printed
         return text if own <= level else f"({text})"
 
+    @property
+    def argument(self) -> str:
+        """The text as an operand of a hypothesis, whose type does not tell Coq how to read it."""
+        return self.within() + "%nat" * (self.sort is NATURAL and self.op != "name")
+
     @cached_property
     def _printed(self) -> tuple[str, int]:
         args, value = [arg for arg in self.args if arg.op != "key"], self.value
