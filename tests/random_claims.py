@@ -106,3 +106,51 @@ class Generator:
         """The formula, the forall and the hypothesis."""
         assume = self.statement(0) if self.random.random() < 0.3 else ""
         return self.statement(self.pick(0, 1, 2)), ", ".join(self.forall), assume
+
+
+class Reaching(Generator):
+    """Claims with standard pairs, fixed points, loops, choices and equations of words."""
+
+    def __init__(self, seed, parameters, fixed_points=True):
+        super().__init__(seed, parameters, extras=False)
+        self.fixed_points = fixed_points
+
+    def word(self, size):
+        if size > 0 and self.random.random() < 0.25:
+            node = '("0" + p + "1")' if "central" in self.forall[0] else "p"
+            cuts = f"left({node})", f"right({node})", f"{node}[1:-1]", f'("1"*({self.count()} - 1))'
+            return self.pick(*cuts, f'(p if {self.statement(-1)} else "01")')
+        return super().word(size)
+
+    def loop(self, op, body):
+        """`body` makes the formula while the loop's variable is in scope."""
+        over_words = self.random.random() < 0.4
+        end = self.word(0) + self.pick("", ' + "1"') if over_words else f"{self.count()} + 1"
+        domain = f"prefixes({end})" if over_words else f"range({self.pick(0, 0, 1, 4)}, {end})"
+        scope = self.words if over_words else self.wholes
+        scope.append(f"k{len(self.words + self.wholes)}")
+        return f"{op}({body()} for {scope.pop()} in {domain})"
+
+    def number(self, size):
+        if size <= 0 or self.random.random() < 0.5:
+            return super().number(size)
+        x, y = self.number(size - 1), self.number(0)
+        return self.pick(
+            lambda: f"abs({x})",
+            lambda: f"{self.pick('min', 'max')}({x}, {y})",
+            lambda: f"({x} if {self.statement(-1)} else {y})",
+            lambda: self.loop("sum", lambda: self.number(size - 1)),
+            lambda: self.loop("sum", lambda: f"1/({self.count()} - 1)"),
+            lambda: f"fix({self.word(size - 1)})" if self.fixed_points else x,
+        )()
+
+    def statement(self, size):
+        relation = self.pick(*RELATIONS)
+        if size < 0:
+            return f"{self.number(0)} {relation} {self.number(0)}"
+        return self.pick(
+            *[lambda: Generator.statement(self, size)] * 3,
+            lambda: f"{self.number(1)} {relation} {self.pick(self.number(1), 'inf')}",
+            lambda: f"{self.word(1)} {self.pick('==', '!=')} {self.word(1)}",
+            lambda: self.loop(self.pick("all", "any"), lambda: self.statement(size - 1)),
+        )()
