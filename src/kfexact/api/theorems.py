@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from kfexact.api import arguments
 from kfexact.api.arguments import PointLike, several
-from kfexact.api.audits import read_options
+from kfexact.api.audits import RunOptions, read_options
+from kfexact.api.proofs import coq_limits
 from kfexact.api.results import Report, shown
 from kfexact.claims.files import point_text, read_point
 from kfexact.claims.model import Claim, Family, Point
@@ -26,6 +27,7 @@ from kfexact.library.families import FamilyLike, load_family
 from kfexact.library.hypotheses import hypotheses_of
 from kfexact.report.data import FORMAT
 from kfexact.report.items import covered
+from kfexact.storage.folders import existing_folder
 from kfexact.storage.reading import PathLike
 
 _STATUSES = {"holds": 0, "fails": 1, "open": 3}
@@ -83,7 +85,7 @@ def theorem(
     out: PathLike | None = None,
     at: PointLike | Iterable[PointLike] | None = None,
     proof_seconds: int = 15,
-    coq_seconds: int = runner.SECONDS,
+    coq_seconds: int | None = None,
     jobs: int | None = None,
 ) -> Answer:
     """Say whether the index exists, never falls and is Lipschitz, all over the family.
@@ -95,12 +97,9 @@ def theorem(
     """
     chosen = load_family(family)
     suspects = [arguments.point(chosen, point) for point in several(at)]
-    seconds = arguments.whole(coq_seconds, "--coq-seconds", 1, 86_400)
-    cores = arguments.whole((os.cpu_count() or 1) if jobs is None else jobs, "--jobs", 1, 4096)
-    if out is not None and os.path.lexists(out) and not os.path.isdir(out):
-        raise InputError("this is not a folder", str(out))
-    if coq:
-        runner.require_coq()
+    seconds, cores = coq_limits(coq, coq_seconds, jobs)
+    if out is not None and os.path.lexists(out):
+        existing_folder(out)
     hypotheses = hypotheses_of(chosen)
     report = _verdicts(hypotheses.claims, proof_seconds)
     found = Answer(chosen.name, "open", "", report, hypotheses.scaling)
@@ -133,16 +132,13 @@ def _after_coq(found: Answer, said: runner.Answer) -> Answer:
 def _verdicts(claims: Sequence[Claim], seconds: int) -> Report:
     """The quick look for a witness comes before the prover, and the slow one after it."""
 
-    def tried(mode: str) -> Report:
-        options = read_options({"mode": mode, "jobs": 1, "proof_seconds": seconds})
-        return shown(run(claims, options))
+    def tried(**options: Unpack[RunOptions]) -> Report:
+        return shown(run(claims, read_options({**options, "jobs": 1, "proof_seconds": seconds})))
 
-    if not _refuted(report := tried("exact")) and _proved(report := tried("proof")):
+    if not _refuted(report := tried(mode="exact")) and _proved(report := tried(mode="proof")):
         return report
-    kept = (
-        late if late.witness else early
-        for early, late in zip(report, tried("symbolic"), strict=True)
-    )
+    symbolic = tried(mode="symbolic", symbolic_depth=0, symbolic_length=0, max_n=1)
+    kept = (late if late.witness else early for early, late in zip(report, symbolic, strict=True))
     return replace(report, results=tuple(kept))
 
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import kfexact
 from kfexact.cli import options, output
-from kfexact.cli.options import command, flag, option, repeated
+from kfexact.cli.options import command, option, repeated
+from kfexact.cli.proofs import COQ
 
 
 @command(
     options.FAMILY,
-    flag("--coq", "have Coq check the whole proof"),
+    *COQ,
     option("--out", "DIR", "write the proof here as a Coq project", type=Path),
     repeated("--at", "POINT", "parameters at which to look for a fall first"),
     option("--proof-seconds", "S", "the time to seek each lemma's proof", type=int, default=15),
-    option("--coq-seconds", "S", "the time that Coq may take", type=int, default=1800),
     option("--jobs", "N", "how many files Coq checks at once (default: all cores)", type=int),
     options.JSON,
 )
