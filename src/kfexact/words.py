@@ -66,11 +66,9 @@ def depth_first(depth: int, path: str = "") -> Iterator[Node]:
 
 
 def breadth_first(depth: int) -> Iterator[Node]:
-    level = [Node()]
-    for _ in range(depth):
-        yield from level
-        level = [child for node in level for child in node.children()]
-    yield from level
+    """Each level is found afresh from the root, so that memory grows as the depth."""
+    for level in range(depth + 1):
+        yield from (node for node in depth_first(level) if node.depth == level)
 
 
 def christoffel(ones: int, zeros: int) -> str:

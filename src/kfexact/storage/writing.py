@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from kfexact.errors import InputError
@@ -36,18 +37,20 @@ def require_writable(path: Path) -> None:
         raise _refusal(path, error) from error
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace `path` by `content` in one step. Text is written as UTF-8."""
-    data = content.encode(errors="replace") if isinstance(content, str) else content
+def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """Replace `path` by `content`, whole or in pieces, in one step. Text is written as UTF-8."""
+    pieces = [content] if isinstance(content, str | bytes) else content
+    data = (p.encode(errors="replace") if isinstance(p, str) else p for p in pieces)
     try:
         if _is_stream(path):
-            path.write_bytes(data)
+            with path.open("wb") as file:
+                file.writelines(data)
             return
         target = path.resolve()
         scratch = _scratch(target)
         try:
             with scratch.open("xb") as file:
-                file.write(data)
+                file.writelines(data)
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(scratch, target)
