@@ -133,7 +133,10 @@ def _plan(
 
 
 def _first_look(work: Work) -> Tally:
-    if within := lead_words(work):
+    claim = work.plan.claim
+    own = claim.paper and claim.paper.shipped and claim.paper.family == claim.family
+    # The look only saves time on a claim that fails, and it is not shared among the cores.
+    if (within := lead_words(work)) and not (own and claim.expect == "holds"):
         many = within.size() > _WORDS_WORTH_A_SECOND_LOOK
         for letters in (_FIRST_LOOK_LETTERS, _SECOND_LOOK_LETTERS)[: 1 + many]:
             if (tally := scan_plainly(replace(work, most_letters=letters))).failure:
