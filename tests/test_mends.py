@@ -180,6 +180,19 @@ def test_a_formula_that_fits_only_the_counts_of_the_run_is_not_offered():
     assert "2*2**n == n**2 + n + 2" not in [mend.holds for mend in found]
 
 
+def test_a_hypothesis_that_fits_only_the_lengths_of_the_run_is_not_offered():
+    # For b <= 1/2 the trace stays below 2**9 on short words, and passes it on long ones.
+    assert check("tr(M(w)) < 2**9", WORDS, "b <= 1/2", mode="exact")[0].verdict == "checked"
+    assert mends(claim("tr(M(w)) < 2**9", WORDS), mode="exact", length=8) == ()
+
+
+def test_two_enclosures_are_said_to_agree_rather_than_to_be_equal():
+    # A sum along 01 for ever is the same sum along 0101 for ever.
+    left, right = (f'discounted("", "{period}", 1, 1/2)' for period in ("01", "0101"))
+    found = mends(claim(f"{left} == -{right}"))[0]
+    assert (found.holds, found.verdict) == (f"abs({left} - {right}) < 1e-50", "checked")
+
+
 def test_each_mend_reads_back_without_abbreviations_and_earns_its_verdict_again():
     where = {"top(u)": "M(u)[1,2]", "z": "w*n", "some": "n >= 1"}
     found = mends(claim("top(z) > 0", "w in words, n in naturals", "some", where))

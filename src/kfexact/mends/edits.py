@@ -88,7 +88,7 @@ def _is_written(site: Site, own: Collection[str]) -> bool:
     while site.parent:
         site = site.parent
         name, arguments = site.term.label or ("", ())
-        if name and name not in own and not any(term in arguments for term in inside):
+        if name and name not in own and not any(x is y for x in inside for y in arguments):
             return False
         inside.append(site.term)
     return True

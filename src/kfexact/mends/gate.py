@@ -8,8 +8,10 @@ from dataclasses import replace
 from itertools import product
 
 from kfexact.algebra.numbers import is_zero
+from kfexact.claims.forms import consists_of
 from kfexact.claims.model import Claim
 from kfexact.claims.operations import call, compare
+from kfexact.claims.records import Trait
 from kfexact.claims.terms import BINDERS, TRUE, Kind, Term
 from kfexact.coverage.cases import FAILURES
 from kfexact.errors import Undecided, Undefined
@@ -19,6 +21,7 @@ from kfexact.mends.trees import atoms, concluded, parts
 from kfexact.mends.trials import Trial, Trials, side_values, visits
 
 _FALSE = replace(TRUE, value=False)
+_SPELLING = ("word", "var", "cat", "rev", "repeat", "const")
 _ENOUGH_VALUES = 4
 
 
@@ -143,7 +146,8 @@ def _is_one_thing_twice(old: Trials, new: Trials) -> bool:
     """The new sides are one formula of the same words, as M(p) and M(rev(p)) are on palindromes."""
 
     def same(first: Term, second: Term) -> bool:
-        if first.kind is Kind.WORD and first.free | second.free <= new.claim.holds.free:
+        spelled = all(consists_of(term, Trait.NONE, *_SPELLING) for term in (first, second))
+        if first.kind is Kind.WORD and spelled and first.free | second.free <= new.claim.holds.free:
             return all(trial.value(first) == trial.value(second) for trial in new.all)
         heads = [(term.op, term.value, len(term.args)) for term in (first, second)]
         return heads[0] == heads[1] and all(map(same, first.args, second.args))

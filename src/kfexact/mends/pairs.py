@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain, islice
 
 from kfexact.claims.model import Claim
+from kfexact.claims.operations import binary, call, compare
+from kfexact.claims.show import show
+from kfexact.claims.terms import NUMERIC, constant
 from kfexact.coverage.cases import FAILURES
 from kfexact.mends import gate
 from kfexact.mends.conditions import edges
-from kfexact.mends.drafts import Draft, Trust, changed
+from kfexact.mends.drafts import Draft, Trust, changed, with_holds
 from kfexact.mends.edits import edits
 from kfexact.mends.fits import fits
 from kfexact.mends.sharpness import trust_needed
 from kfexact.mends.trees import atoms, is_equation
 from kfexact.mends.trials import Trial, Trials, spread
 
+_ENCLOSED = ("index", "discounted")
+_TOLERANCE = constant(Fraction(1, 10**50))
 _COMMON = 1.5
 """The cost up to which an edit is paired with any other."""
 _MOST_PAIRS = 12_000
@@ -29,7 +35,25 @@ def singles(claim: Claim, failed: Sequence[Trial]) -> Iterator[Draft]:
     """Each edit of the conclusion that takes no loop's variable out of its loop."""
     declared = {variable.name for variable in claim.variables}
     drafts = chain(edits(claim), fits(claim, failed))
-    return (draft for draft in drafts if draft.claim.holds.free <= declared)
+    found = (draft for draft in drafts if draft.claim.holds.free <= declared)
+    enclosed = any(term.op in _ENCLOSED for term in claim.holds.walk())
+    return map(_within_tolerance, found) if enclosed else found
+
+
+def _within_tolerance(draft: Draft) -> Draft:
+    """No run can show that two enclosures are equal, so they are said to agree to many digits."""
+    close = {
+        atom: compare("<", call("abs", [binary("-", *atom.args)]), _TOLERANCE)
+        for atom in atoms(draft.claim.holds)
+        if atom.op == "compare" and atom.value == "==" and atom.args[0].kind in NUMERIC
+        if any(term.op in _ENCLOSED for term in atom.walk())
+    }
+    if not close:
+        return draft
+    note = f" (the sides agree to within {show(_TOLERANCE)})"
+    return replace(
+        draft, claim=with_holds(draft.claim, close), change=lambda: draft.change() + note
+    )
 
 
 def pairs(trials: Trials) -> Iterator[Draft]:

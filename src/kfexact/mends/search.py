@@ -102,6 +102,7 @@ class _Search:
         for draft in [*sorted(self._slack, key=_cost), *reversals(claim)]:
             if not self._kept and self._has_time():
                 self._judge(draft)
+        self._prove_kept()
 
     def _round(self, name: str, drafts: Iterable[Draft]) -> None:
         with stage(f"trying {name} in {self._claim.id}"):
@@ -151,9 +152,9 @@ class _Search:
         needed = trust_needed(self._trials, draft.claim)
         if rival.changes > 1 or (rival.kind == "relation" and needed == draft.trust == Trust.SHARP):
             return False  # beside these, what else holds is as a rule a coincidence
-        other_way = draft.kind != rival.kind or (
-            draft.trust == Trust.SLACK and needed < Trust.SLACK
-        )
+        # Either of two rearrangements of an equation may be what was meant.
+        either = (draft.trust, needed) == (Trust.SLACK, Trust.EQUATION)
+        other_way = draft.kind != rival.kind or either
         return other_way and not come_to_the_same(self._trials, draft.claim, rival.claim)
 
     def _judge(self, draft: Draft) -> None:
@@ -169,9 +170,9 @@ class _Search:
         except InputError:  # an edit has put a fraction where a whole number belongs, or the like
             return
         own = Trials(new, [*trials.points, *self._new_points(new)])
-        if own.failed:
-            trials.add(own.failed[0].case.values)
-        elif not gate.fault_of_cases(trials, own) and (verdict := self._run(written)) in PASSES:
+        if failure := own.failure():
+            trials.add(failure.values)
+        elif not gate.fault_of_cases(trials, own) and (verdict := self._verdict(written)) in PASSES:
             self._kept.append((draft, Mend(change=draft.change(), verdict=verdict, **texts(new))))
 
     def _new_points(self, new: Claim) -> Iterator[Values]:
@@ -181,13 +182,25 @@ class _Search:
         if bounds and not _is_pinned(self._options):
             yield from islice(candidates(new.family, logic("and", *bounds)), _NEW_POINTS)
 
-    def _run(self, claim: Claim) -> str:
-        left = self._clock.left
-        result = run([claim], self._options)[0]
-        self._run_seconds.append(left - self._clock.left)
+    def _verdict(self, claim: Claim) -> str:
+        """The search for a proof waits until the mends are chosen, unless nothing else serves."""
+        left, modes = self._clock.left, self._options.modes
+        result = run([claim], replace(self._options, proof_seconds=0))[0]
         if result.witness:
             self._trials.add(result.witness._case.values)
-        return result.verdict
+        proved = result.verdict == "unknown" and "proof" in modes and self._proves(claim)
+        self._run_seconds.append(left - self._clock.left)
+        return "proved" if proved else result.verdict
+
+    def _proves(self, claim: Claim) -> bool:
+        options = replace(self._options, modes=("proof",))
+        return bool(options.proof_seconds) and run([claim], options)[0].verdict == "proved"
+
+    def _prove_kept(self) -> None:
+        for position, (draft, mend) in enumerate(self._kept):
+            wanted = "proof" in self._options.modes and mend.verdict != "proved"
+            if wanted and self._clock.left > _SECONDS / 2 and self._proves(read_back(draft.claim)):
+                self._kept[position] = draft, replace(mend, verdict="proved")
 
 
 def _cost(draft: Draft) -> float:

@@ -8,10 +8,11 @@ from __future__ import annotations
 import os
 import random
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, product
+from functools import partial
+from itertools import chain, islice, product, takewhile
 from typing import Any
 
 from gmpy2 import mpq
@@ -22,6 +23,7 @@ from kfexact.claims.terms import BINDERS, Kind, Term
 from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.cases import HOLDS, UNMET, Case, outcome
 from kfexact.coverage.plans import Extent, Plan
+from kfexact.engine.widening import draw
 from kfexact.errors import Undecided, Undefined
 from kfexact.evaluation.plain import Scope, Values
 from kfexact.evaluation.products import model_at
@@ -31,7 +33,9 @@ from kfexact.mends.trees import CONNECTIVES, parts
 _BOUNDS = Bounds(depth=4, length=8, max_n=8)
 _MORE_REALS = tuple(map(mpq, ("1/2", "2", "-1/2", "1/20", "9/10", "7/2", "100")))
 _STEP = mpq(1, 1000)
-_CASES = 240
+_CASES, _LARGE_CASES = 240, 60
+_LARGE = 32
+"""The longest word and the largest natural of a large case."""
 _DRAWS = 2_500
 _MOST_VALUES = 600
 _BIASES = (1, 3, 7)
@@ -88,13 +92,21 @@ class Trials:
 
     def __init__(self, claim: Claim, points: Sequence[Values]) -> None:
         self.claim, self.points = claim, points
-        self.all = sorted(_drawn(claim, points), key=lambda trial: trial.case.key)
+        drawn = islice(_met(claim, _small(claim, points), _SECONDS), _CASES)
+        self.all = sorted(drawn, key=lambda trial: trial.case.key)
         # A wrong draft may well be right in the smallest case, so larger failures come early.
         self._order = [*dict.fromkeys([*spread(self.failed, 4), *self.failed, *self.all])]
 
     @property
     def failed(self) -> list[Trial]:
         return [trial for trial in self.all if trial.failed]
+
+    def failure(self) -> Case | None:
+        """Among these, or else among a few large cases, lest a draft only fit a run's bounds."""
+        large = _met(self.claim, _large(self.claim, self.points), _SECONDS / 2)
+        return next(
+            (t.case for t in chain(self.all, islice(large, _LARGE_CASES)) if t.failed), None
+        )
 
     def add(self, values: Values) -> None:
         """A case that has refuted one statement, and so is likely to refute the next."""
@@ -122,43 +134,60 @@ class Trials:
         return True
 
 
-def _drawn(claim: Claim, points: Sequence[Values]) -> Iterator[Trial]:
-    plan, generator, clock = Plan.of(claim, _BOUNDS), random.Random(0), Clock(_SECONDS)
-    extents = [*filter(None, (plan.lead, *plan.inner))]
+def _extents(claim: Claim) -> list[Extent]:
+    plan = Plan.of(claim, _BOUNDS)
+    return [*filter(None, (plan.lead, *plan.inner))]
+
+
+def _small(claim: Claim, points: Sequence[Values]) -> Iterator[Scope]:
+    """Cases that agree in their first variables share a scope, and so what it remembers."""
+    extents, generator = _extents(claim), random.Random(0)
     roots = [Scope(model_at(claim.family, point)) for point in points]
     choices: dict[Scope, list[Any]] = {}
     children: dict[tuple[Scope, int], Scope] = {}
-    seen: set[Scope] = set()
-    met = 0
-
-    def draw() -> Scope | None:
+    for _ in range(_DRAWS):
         scope = generator.choice(roots)
         for extent in extents:
             if scope not in choices:
-                choices[scope] = []  # and so it stays, if listing the values passes a limit
-                choices[scope] = _values(extent, scope)
+                choices[scope] = _values(extent, scope, extent.values)
             if not (values := choices[scope]):
-                return None
+                break
             bias = 1 if extent.sampler else generator.choice(_BIASES[: 2 + (len(values) > 30)])
             position = int(len(values) * generator.random() ** bias)
             fresh = scope.bind(extent.name, values[position])
             scope = children.setdefault((scope, position), fresh)
-        return scope
+        else:
+            yield scope
 
-    for _ in range(_DRAWS):
-        if met >= _CASES or not clock.running:
-            return
-        with suppress(Undecided):
-            if (scope := draw()) and scope not in seen:
-                seen.add(scope)
+
+def _large(claim: Claim, points: Sequence[Values]) -> Iterator[Scope]:
+    extents, generator = _extents(claim), random.Random(0)
+    for _ in range(_DRAWS // 10):
+        scope = Scope(model_at(claim.family, generator.choice(points)))
+        for extent in extents:
+            drawn = partial(draw, extent, generator=generator, letters=_LARGE, most=_LARGE)
+            if not (values := _values(extent, scope, drawn)):
+                break
+            scope = scope.bind(extent.name, generator.choice(values))
+        else:
+            yield scope
+
+
+def _values(extent: Extent, scope: Scope, source: Callable[[Scope], Iterable[Any]]) -> list[Any]:
+    with suppress(Undecided):
+        more = extent.sampler.confine(scope, [*_MORE_REALS]) if extent.sampler else []
+        return [*islice(source(scope), _MOST_VALUES), *more]
+    return []
+
+
+def _met(claim: Claim, scopes: Iterable[Scope], seconds: float) -> Iterator[Trial]:
+    clock, seen = Clock(seconds), set[Scope]()
+    for scope in takewhile(lambda _: clock.running, scopes):
+        if scope not in seen:
+            seen.add(scope)
+            with suppress(Undecided):
                 if (found := outcome(claim, scope)) != UNMET:
-                    met += 1
                     yield Trial(Case.of(claim, scope), scope, found != HOLDS)
-
-
-def _values(extent: Extent, scope: Scope) -> list[Any]:
-    more = extent.sampler.confine(scope, [*_MORE_REALS]) if extent.sampler else []
-    return [*islice(extent.values(scope), _MOST_VALUES), *more]
 
 
 def visits(statement: Term, scope: Scope) -> Iterator[tuple[Term, Scope]]:
