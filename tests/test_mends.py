@@ -1,5 +1,7 @@
 """Each true statement here is the paper's, or is a line of algebra; the claim is it with a slip."""
 
+import json
+
 import pytest
 from gmpy2 import mpq
 
@@ -50,7 +52,7 @@ EDITS = {
     "matrix factor": ('S(w + "0") == S(w) + M(w)', WORDS, 'S(w + "0") == S(w) + F @ M(w)'),
     "term": ("(x + y)**2 == x**2 + y**2", "x, y in reals", "(x + y)**2 == x**2 + y**2 + 2*x*y"),
     "count": ("M(w*n) == M(w)**(n + 1)", "w in words, n in naturals", "M(w*n) == M(w)**n"),
-    "reverse": ("K @ M(w) @ K == inv(M(w))", WORDS, "K @ M(w) @ K == inv(M(rev(w)))"),
+    "inverse": ("K @ M(w) @ K == M(rev(w))", WORDS, "K @ M(w) @ K == inv(M(rev(w)))"),
     "word": ('right("011") == "01"', "", 'right("011") == "1"'),
     "in a loop": ("all(len(u) < len(w + w) for u in prefixes(w))", WORDS,
                   "all(len(u) <= len(w + w) for u in prefixes(w))"),
@@ -83,6 +85,26 @@ def test_the_first_mend_is_what_was_meant(slip, forall, meant):
 )
 def test_a_claim_is_kept_where_it_holds(holds, forall, narrower, assume):
     assert (holds, narrower, assume) in map(statement, mends(claim(holds, forall)))
+
+
+def test_a_claim_that_holds_just_on_palindromes_is_first_kept_for_them():
+    first, second = mends(claim("M(w) @ K @ M(w) == K", WORDS))
+    assert statement(first) == ("M(w) @ K @ M(w) == K", "w in palindromes", "")
+    assert second.holds == "M(w) @ K @ M(rev(w)) == K"
+
+
+def test_the_flag_puts_the_mends_in_the_json(cli):
+    finished = cli("check", "det(K) == 1", "--mend", "--mode", "symbolic", "--json", "-")
+    assert finished.returncode == 1
+    assert json.loads(finished.stdout)["claims"][0]["mends_found"] == [
+        {
+            "change": "1 becomes -1",
+            "forall": "",
+            "assume": "",
+            "holds": "det(K) == -1",
+            "verdict": "symbolic",
+        }
+    ]
 
 
 def test_in_ar1_delta_is_not_negative_and_vanishes_at_r_1():
@@ -135,6 +157,8 @@ TRUE_BUT_EMPTY = [
     ("tautology", ("x == y", XY), ("x == x/y*y", XY)),
     ("tautology", ("(F - G)[2,1] == 0",), ("(F - F)[2,1] == 0",)),
     ("tautology", ("F @ inv(G) == I",), ("F @ inv(F) == I",)),
+    ("tautology", ("F @ K @ F == K",), ("inv(F @ K) @ F == K",)),
+    ("tautology", ("transpose(F) == F",), ("transpose(transpose(F)) == F",)),
     ("tautology", ("2*x == 2*y", XY), ("0*x == 0*y", XY)),
     ("tautology", ("x**2 > 0", X), ("x**2 >= 0", X)),
     ("tautology", ("len(w) >= 1", WORDS), ("len(w) >= 0", WORDS)),
@@ -184,6 +208,13 @@ def test_a_hypothesis_that_fits_only_the_lengths_of_the_run_is_not_offered():
     # For b <= 1/2 the trace stays below 2**9 on short words, and passes it on long ones.
     assert check("tr(M(w)) < 2**9", WORDS, "b <= 1/2", mode="exact")[0].verdict == "checked"
     assert mends(claim("tr(M(w)) < 2**9", WORDS), mode="exact", length=8) == ()
+
+
+def test_a_bound_that_fits_only_the_usual_points_is_not_offered():
+    # The threshold word is 0 only above the fixed point of 0, which grows without end as a falls.
+    found = mends(claim('threshold(x) == "0"', X, "x >= 0"))
+    assert check('threshold(x) == "0"', X, "a > 0 and x > 2", **SMALL)[0].verdict == "checked"
+    assert not any("a > 0" in mend.assume for mend in found)
 
 
 def test_two_enclosures_are_said_to_agree_rather_than_to_be_equal():

@@ -78,7 +78,7 @@ def _edges(claim: Claim) -> Iterator[Condition]:
                 left, right, relation = right, left, REVERSED[relation]
             if atom not in constraints or names_in(atom) & set(claim.parameters):
                 yield 1, compare(relation, left, right)
-                yield from [(1.2, compare("==", left, right))] * (atom in constraints)
+                yield from [(1.8, compare("==", left, right))] * (atom in constraints)
 
 
 def _on_variables(claim: Claim, witness: Trial) -> Iterator[Condition]:
@@ -137,7 +137,7 @@ def _on_numbers(claim: Claim, witness: Trial) -> Iterator[Condition]:
             yield from ((cost, compare(order, name, mark)) for order in (">=", "<=", ">", "<"))
         if not isinstance(value := witness.case.values[name.value], Extended):
             yield 1.3, compare("!=", name, constant(to_fraction(value)))
-    yield from ((1.6, compare("==", name, constant(k))) for name in parameters for k in (0, 1))
+    yield from ((2.4, compare("==", name, constant(k))) for name in parameters for k in (0, 1))
     known = {variable.name for variable in claim.variables}
     for term in claim.holds.walk():
         if term.op == "div" and term.args[1].free <= known:
@@ -163,7 +163,7 @@ def kept(draft: Draft, trials: Trials) -> frozenset[Trial]:
 def restrictions(trials: Trials, paired: bool = False) -> list[Draft]:
     """The conditions, or the pairs of them, that exclude each failure among the trials.
 
-    Each costs more for what it gives up.
+    Each costs more for the cases that it excludes, and above all for the true ones.
     """
     claim, failed = trials.claim, frozenset(trials.failed)
     held = frozenset(trials.all) - failed
@@ -175,8 +175,8 @@ def restrictions(trials: Trials, paired: bool = False) -> list[Draft]:
     enough = [(draft, cases) for draft, cases in found if cases and not cases & failed]
 
     def priced(draft: Draft, cases: frozenset[Trial]) -> Draft:
-        lost = 2 - len(cases) / len(held) - len(cases) / len(trials.all)
-        return replace(draft, cost=draft.cost + 1.5 * lost)
+        lost, excluded = (1 - len(cases) / len(whole) for whole in (held, trials.all))
+        return replace(draft, cost=draft.cost + 2 * lost + 0.6 * excluded)
 
     return sorted((priced(*pair) for pair in enough), key=lambda draft: draft.cost)
 

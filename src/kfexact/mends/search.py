@@ -4,25 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 
-from kfexact.claims.forms import consists_of
 from kfexact.claims.model import Claim
-from kfexact.claims.operations import logic
-from kfexact.claims.records import Trait
-from kfexact.claims.terms import Kind, Term
+from kfexact.claims.terms import Term
 from kfexact.coverage.cases import Case
-from kfexact.coverage.points import candidates, simple_points
 from kfexact.engine.results import PASSES, Mend, Report, Result
-from kfexact.engine.run import Options, points_for, run
+from kfexact.engine.run import Options, run
 from kfexact.errors import InputError, dispensable
-from kfexact.evaluation.plain import Model, Values
 from kfexact.mends import gate
 from kfexact.mends.conditions import kept, restrictions, reversals
 from kfexact.mends.drafts import Draft, Trust, read_back, texts
 from kfexact.mends.pairs import pairs, singles
+from kfexact.mends.points import first_trials, own_trials
 from kfexact.mends.sharpness import come_to_the_same, trust_needed
-from kfexact.mends.trials import Clock, Trials
+from kfexact.mends.trials import Clock
 from kfexact.progress import stage, tracked
 
 _MOST_MENDS = 3
@@ -30,10 +26,9 @@ _MOST_RUNS = 10
 _SECONDS = 10
 _PROOF_SECONDS = 2
 _QUICK_LOOK = 6
-_NEW_POINTS = 12
 _GOOD = 3
 """With a mend up to this cost, two changes at once are not tried."""
-_NEAR_A_RIVAL, _NEAR_ANY = 0.7, 2
+_NEAR_A_RIVAL, _NEAR_ANY = 0.65, 2
 """How much more than a mend of its own sort, and than any mend, a further one may cost."""
 
 
@@ -53,26 +48,6 @@ def _mends(result: Result, options: Options) -> tuple[Mend, ...]:
     return tuple(mend for _, mend in sorted(found, key=lambda pair: pair[0].cost))
 
 
-def _trials(claim: Claim, witness: Case, options: Options) -> Trials:
-    """At the points of the run; and at others, unless the run speaks of its own points alone."""
-    family = claim.family
-    points = [Model.at(family, point).parameters for point in points_for(family, options.at)]
-    moving = [variable.name for variable in claim.variables if variable.kind is Kind.NUMBER]
-    if not _is_pinned(options):
-        simple = simple_points(family)
-        points += [*simple[:4], *simple[4 :: len(simple) // 8 + 1], witness.parameters]
-        moving += claim.parameters
-    distinct = {tuple(str(p[name]) for name in claim.parameters): dict(p) for p in points}
-    trials = Trials(claim, list(distinct.values()))
-    trials.add_around(witness.values, moving)
-    trials.add(witness.values)
-    return trials
-
-
-def _is_pinned(options: Options) -> bool:
-    return bool(options.at) and "symbolic" not in options.modes
-
-
 class _Search:
     """The search for one claim. What it finds goes into `found`, so that an error loses none."""
 
@@ -80,7 +55,7 @@ class _Search:
         self, claim: Claim, witness: Case, options: Options, found: list[tuple[Draft, Mend]]
     ) -> None:
         self._clock, self._claim, self._kept = Clock(_SECONDS), claim, found
-        self._trials = _trials(claim, witness, options)
+        self._trials = first_trials(claim, witness, options)
         self._options = replace(
             options,
             resume=None,
@@ -94,6 +69,8 @@ class _Search:
 
     def seek(self) -> None:
         claim, trials = self._claim, self._trials
+        if not trials.failed:  # the witness passes a limit of the fast evaluator
+            return
         self._round("one change", chain(restrictions(trials), singles(claim, trials.failed)))
         if all(self._is_edit(draft) for draft, _ in self._kept):
             self._round("two hypotheses", restrictions(trials, paired=True))
@@ -153,7 +130,7 @@ class _Search:
         if rival.changes > 1 or (rival.kind == "relation" and needed == draft.trust == Trust.SHARP):
             return False  # beside these, what else holds is as a rule a coincidence
         # Either of two rearrangements of an equation may be what was meant.
-        either = (draft.trust, needed) == (Trust.SLACK, Trust.EQUATION)
+        either = (draft.trust, needed) == (Trust.SLACK, Trust.EQUATION) and draft.cost == rival.cost
         other_way = draft.kind != rival.kind or either
         return other_way and not come_to_the_same(self._trials, draft.claim, rival.claim)
 
@@ -169,18 +146,11 @@ class _Search:
             written = read_back(new)
         except InputError:  # an edit has put a fraction where a whole number belongs, or the like
             return
-        own = Trials(new, [*trials.points, *self._new_points(new)])
+        own = own_trials(trials, new, self._options)
         if failure := own.failure():
             trials.add(failure.values)
         elif not gate.fault_of_cases(trials, own) and (verdict := self._verdict(written)) in PASSES:
             self._kept.append((draft, Mend(change=draft.change(), verdict=verdict, **texts(new))))
-
-    def _new_points(self, new: Claim) -> Iterator[Values]:
-        """At and near a new bound on the parameters, which the other points may all miss."""
-        added = gate.added(self._claim, new)
-        bounds = [part for part in added if consists_of(part, Trait.RATIONAL | Trait.LOGICAL)]
-        if bounds and not _is_pinned(self._options):
-            yield from islice(candidates(new.family, logic("and", *bounds)), _NEW_POINTS)
 
     def _verdict(self, claim: Claim) -> str:
         """The search for a proof waits until the mends are chosen, unless nothing else serves."""

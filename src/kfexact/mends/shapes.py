@@ -137,13 +137,28 @@ def collapses(term: Term) -> bool:
     if term.op in ("add", "sub"):
         before = {product for arg in term.args for product, _ in _varying(_sum(arg))}
         return not before <= {product for product, _ in _sum(term)}
+    if term.op in ("transpose", "inv", "rev", "neg", "abs") and term.args[0].op == term.op:
+        return True
     if term.op in _UNORDERED:
         return shape(term.args[0]) == shape(term.args[1])
     if term.op in ("repeat", "slice"):
         return not _sum(term.args[-1]) or shape(term.args[-1]) == shape(term.args[-2])
     if term.op in ("pow", "matpow") and term.args[0].op in ("const", "I"):
         return term.args[0].value in (None, 0, 1)
+    if term.op == "matmul":
+        factor, power = _opened(term.args[0])[-1]
+        if _opened(term.args[1])[0] == (factor, -power):
+            return True
     return bool(powers := _powers(term)) and _multiplied(powers)[2]
+
+
+def _opened(term: Term) -> list[tuple[Hashable, int]]:
+    """The factors of a product of matrices, with each inverse taken factor by factor."""
+    if term.op == "inv":
+        return [(factor, -power) for factor, power in _opened(term.args[0])[::-1]]
+    if term.op == "matmul":
+        return _opened(term.args[0]) + _opened(term.args[1])
+    return [(shape(term), 1)]
 
 
 def _gap(atom: Term) -> Sum | None:

@@ -102,7 +102,13 @@ class Site:
         assert self.parent
         siblings = list(parts(self.parent.term))
         siblings[self.position] = new
-        return rebuilt(self.parent.term, siblings)
+        whole = rebuilt(old := self.parent.term, siblings)
+        if old.label and whole.op == old.op and any(arg is self.term for arg in old.label[1]):
+            # A function whose argument is used just here can still be shown by its name.
+            uses = sum(arg is self.term for part in old.walk() for arg in part.args)
+            arguments = tuple(new if arg is self.term else arg for arg in old.label[1])
+            return replace(whole, label=(old.label[0], arguments)) if uses == 1 else whole
+        return whole
 
     @property
     def root(self) -> Term:

@@ -1,0 +1,62 @@
+"""The parameters at which a claim and its drafts are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+
+from kfexact.claims.forms import consists_of
+from kfexact.claims.model import Claim
+from kfexact.claims.operations import compare, logic
+from kfexact.claims.records import Trait
+from kfexact.claims.terms import TRUE, Kind, Term, constant
+from kfexact.coverage.cases import Case
+from kfexact.coverage.points import candidates, simple_points
+from kfexact.engine.run import Options, points_for
+from kfexact.evaluation.plain import Model, Values
+from kfexact.mends import gate
+from kfexact.mends.trials import Trials
+
+_NEW_POINTS = 8
+_FAR = Fraction(200)
+
+
+def first_trials(claim: Claim, witness: Case, options: Options) -> Trials:
+    """At the points of the run; and at others, unless the run speaks of its own points alone."""
+    family = claim.family
+    points = [Model.at(family, point).parameters for point in points_for(family, options.at)]
+    moving = [variable.name for variable in claim.variables if variable.kind is Kind.NUMBER]
+    if not _is_pinned(options):
+        simple = simple_points(family)
+        points += [*simple[:4], *simple[4 :: len(simple) // 8 + 1], witness.parameters]
+        points += _extremes(claim, TRUE)
+        moving += claim.parameters
+    distinct = {tuple(str(p[name]) for name in claim.parameters): dict(p) for p in points}
+    trials = Trials(claim, list(distinct.values()))
+    trials.add_around(witness.values, moving)
+    trials.add(witness.values)
+    return trials
+
+
+def _extremes(claim: Claim, condition: Term) -> Iterator[Values]:
+    """Points with a very small or a very large parameter, where a guessed bound gives way."""
+    for name in claim.parameters:
+        size = Term("param", Kind.NUMBER, value=name)
+        small = compare(">", size, constant(0)), compare("<", size, constant(1 / _FAR))
+        for band in (small, [compare(">", size, constant(_FAR))]):
+            yield from islice(candidates(claim.family, logic("and", *band, condition)), 1)
+
+
+def _is_pinned(options: Options) -> bool:
+    return bool(options.at) and "symbolic" not in options.modes
+
+
+def own_trials(old: Trials, new: Claim, options: Options) -> Trials:
+    """Also at and near a new bound on the parameters, which the old points may all miss."""
+    points, added = list(old.points), gate.added(old.claim, new)
+    bounds = [part for part in added if consists_of(part, Trait.RATIONAL | Trait.LOGICAL)]
+    if bounds and not _is_pinned(options):
+        points += islice(candidates(new.family, logic("and", *bounds)), _NEW_POINTS)
+        points += _extremes(new, logic("and", *bounds))
+    return Trials(new, points)
