@@ -9,10 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from kfexact.claims.model import Claim, Point
+from kfexact.claims.terms import Kind
 from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import says_palindromic, statement_of
-from kfexact.kernel.logic import FALSE, TRUE, Formula
-from kfexact.kernel.polynomials import Rejected
+from kfexact.kernel.logic import FALSE, RELATIONS, TRUE, Atom, Formula
+from kfexact.kernel.polynomials import Rejected, symbol
 from kfexact.kernel.rules import State
 from kfexact.kernel.schemes import HYPOTHESIS
 from kfexact.prover import instances
@@ -20,8 +21,9 @@ from kfexact.prover.fixed import FixedPoints
 from kfexact.prover.goals import Solver
 from kfexact.prover.hands import Instance, Path, instance
 from kfexact.prover.hints import Hints
+from kfexact.prover.leaves import THOROUGH
 from kfexact.prover.plans import Plan
-from kfexact.prover.proofs import Proof
+from kfexact.prover.proofs import Proof, step
 from kfexact.prover.ring import Clock
 from kfexact.prover.samples import Samples
 from kfexact.prover.texts import text_at, value_text
@@ -40,6 +42,8 @@ class Lemma:
     """Whether it says that central words are palindromes."""
     local: Mapping[str, Any] | None = None
     """The entry of a certificate's "lemmas", if it is no claim of its own."""
+    role: str = ""
+    """The conjecture, if it is a stock lemma."""
 
     @classmethod
     def of(cls, claim: Claim, proof: Mapping[str, Any], basic: bool, local: Any = None) -> Lemma:
@@ -80,7 +84,7 @@ class Case:
             attempt = effort, str([along, *((use.lemma, use.texts) for use in uses)])
             if attempt not in self._failed:
                 self._failed.add(attempt)
-                optional = {name for name, lemma in lemmas.items() if lemma.basic}
+                optional = {name for name, lemma in lemmas.items() if lemma.basic or lemma.role}
                 optional -= {use.lemma for use in told}
                 self.proof = self._solve(state, uses, optional, along, effort, clock)
         return self.proof is not None
@@ -125,7 +129,8 @@ class Case:
                 group = [name for name in group if instances.no_richer(state.lemmas[name], claim)]
             useful = instances.relevant(state, group, choices, view, clock)
             found += instances.most_similar(useful, state.goal) if level == SIMILAR else useful
-        return found
+        roles = {lemma.role: name for name, lemma in lemmas.items()}
+        return [*found, *instances.of_maps(state, claim, roles)]
 
     def _solve(
         self,
@@ -149,6 +154,10 @@ class Case:
                 path = path.using(use, needs, f"use{number}")
             else:
                 waiting.append(use)
+        for variable in self.plan.statement.variables if effort == THOROUGH else ():
+            if variable.kind is Kind.NUMBER:  # the leaves lose sight of squares in their charts
+                square = symbol(variable.name) * symbol(variable.name)
+                path = path.having(Atom(square, RELATIONS[">="]), step({"sum": [[str(square)]]}))
         points, solver.open = FixedPoints(solver, path.state, self.plan.statement, along), None
         proof = solver.solve(path.state, effort) if self._hints.uses or not points.words else None
         proof = proof or (points.solve(waiting, effort) if points.words else None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
+from hashlib import sha256
 from itertools import product
 from math import prod
 from typing import Any
@@ -12,12 +13,14 @@ from typing import Any
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import Number
 from kfexact.algebra.polynomials import PointField, Quotient
-from kfexact.claims.model import Family
+from kfexact.claims.model import Claim, Family
 from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model
 from kfexact.prover import invariants
 from kfexact.prover.cases import ALONG, HINTED
+from kfexact.prover.instances import COMPOSE, RISE
 from kfexact.prover.invariants import fresh
+from kfexact.prover.sums import closed_forms
 
 PREFIX = "aux.stock-"
 _MATRICES = ("M", "S", "phi", "fix")
@@ -29,7 +32,7 @@ class Conjecture:
     """Of the `forms`, each a hypothesis and a conclusion, the first that can be proved is kept.
 
     It is tried for a claim that has something of each group of `when`: an operation, a domain,
-    "equation" for an equation of words, or "new" for a family with no lemmas of its own.
+    one of the `features` that the stock names, or "new" for a family with no shipped lemmas.
     """
 
     id: str
@@ -49,7 +52,26 @@ def conjectures(family: Family) -> list[Conjecture]:
     """Each may rest on those before it."""
     w, x, n = (fresh(name, family) for name in "wxn")
     groups = _of_words(family, w), _of_powers(x, n), _of_letters(family, w), _of_signs(w)
-    return [one for group in (*groups, _of_maps(w, x, n)) for one in group]
+    return [
+        one for group in (*groups, _of_maps(w, x, n), _of_compositions(family)) for one in group
+    ]
+
+
+def of_sums(claim: Claim) -> list[Conjecture]:
+    return [
+        Conjecture(f"sum-{sha256(holds.encode()).hexdigest()[:6]}", forall, _always(holds), ())
+        for forall, holds in closed_forms(claim)
+    ]
+
+
+def _of_compositions(family: Family) -> Iterator[Conjecture]:
+    u, v, w, x, y = (fresh(name, family) for name in "uvwxy")
+    holds = f'phi({v}, phi({u}, {x})) == phi({u} + {v}, {x}) and phi("", {x}) == {x}'
+    forall = f"{u}, {v} in words, {x} in reals"
+    yield Conjecture(COMPOSE, forall, ((f"{x} >= 0", holds),), (("nested",),), reach=HINTED)
+    form = f"0 <= {x} < {y}", f"phi({w}, {x}) < phi({w}, {y})"
+    forall = f"{w} in words, {x}, {y} in reals"
+    yield Conjecture(RISE, forall, (form,), (("nested",),), reach=HINTED)
 
 
 def _of_words(family: Family, w: str) -> Iterator[Conjecture]:

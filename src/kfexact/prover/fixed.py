@@ -114,7 +114,7 @@ class FixedPoints:
             return path.close(proof)
         meetings = list(dict.fromkeys(self._meetings(finite)))
         path = self._with_quotients(path, effort)
-        return path.close(self._arrange(path.state, meetings, effort, _MOST_CASE_SPLITS))
+        return path.close(self._arrange(path.state, meetings, waiting, effort, _MOST_CASE_SPLITS))
 
     def _with_quotients(self, path: Path, effort: int) -> Path:
         """Each quotient is shown to have a value once, as the laws may be used at it."""
@@ -163,7 +163,12 @@ class FixedPoints:
         return Meeting(self._meaning.word(word), text, point, points.get(point), fraction)
 
     def _arrange(
-        self, state: State, meetings: list[Meeting], effort: int, splits: int
+        self,
+        state: State,
+        meetings: list[Meeting],
+        waiting: list[Instance],
+        effort: int,
+        splits: int,
     ) -> Proof | None:
         path = Path(state, self._solver.desk).propagated()
         if proof := path.hand.ending(state.goal):
@@ -188,11 +193,13 @@ class FixedPoints:
                 fact, name, proofs = path.desk.name("order"), path.desk.name("case"), []
                 path, others = path.using(use, needs, fact), [m for m in meetings if m != meeting]
                 for case in path.state.cases(fact, name):
-                    proof = self._arrange(without(case, fact), others, effort, splits - 1)
+                    proof = self._arrange(without(case, fact), others, waiting, effort, splits - 1)
                     if proof is None:
                         return None
                     proofs.append(proof)
                 return path.close(branching({"cases": fact, "as": name}, proofs, fact))
+        for use in waiting if not path.hand.shows(state.goal) else ():
+            path = self._using(path, use, effort) or path
         return path.close(self._solver.solve(path.state, effort))
 
     def _varies(self, path: Path, meeting: Meeting) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from itertools import islice, product
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import islice, permutations, product
 
 from kfexact.claims.terms import Kind
 from kfexact.kernel.laws import Statement
@@ -22,6 +23,8 @@ _MOST_OVERSIZED = 3
 _MOST_SIMILAR = 3
 _LEAST_SIMILARITY = 0.2
 _OPAQUE = ("power(", "sum(", "all(", "any(", "finite(")
+COMPOSE, RISE = "compose", "rise"
+"""The roles of two stock lemmas: that maps compose as words do, and that each map rises."""
 Choices = dict[Kind, list[str]]
 
 
@@ -87,6 +90,20 @@ def candidates(state: State, claim: Statement, view: View, widely: bool) -> Choi
         found[Kind.NUMBER].append("0")
     found[Kind.DOMAIN] += found[Kind.WORD]
     return {kind: list(dict.fromkeys(texts)) for kind, texts in found.items()}
+
+
+def of_maps(state: State, claim: Statement, roles: Mapping[str, str]) -> Iterator[Instance]:
+    """For each map of a map, and for each two numbers under one map. `roles` gives the ids."""
+    parts = (part for part in claim.holds.walk() if part.free <= set(state.values))
+    maps = sorted((part.args for part in parts if part.op == "phi"), key=lambda args: args[1].size)
+    wanted = [(COMPOSE, (x.args[0], word, x.args[1])) for word, x in maps if x.op == "phi"]
+    wanted += [
+        (RISE, (*one, other[1])) for one, other in permutations(maps, 2) if one[0] == other[0]
+    ]
+    for role, terms in wanted:
+        with suppress(Rejected):
+            if role in roles:
+                yield instance(state, roles[role], [text_at(t, state, state.values) for t in terms])
 
 
 def no_richer(lemma: Statement, claim: Statement) -> bool:

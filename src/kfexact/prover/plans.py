@@ -66,6 +66,13 @@ def _listing(variables: tuple[Variable, ...]) -> Splits:
     return sum((_shifts(v, int(end)) for v, end in ends if end and end <= _MOST_LISTED), ())
 
 
+def _late_starts(claim: Claim) -> dict[tuple[str, int], None]:
+    """A range such as range(2, n) is empty at first, so the first values of n are all bases."""
+    ranges = (part.args for part in claim.holds.walk() if part.op == "domain" and part.args[1:])
+    starts = ((constant_value(start) or 0, stop) for start, stop in ranges)
+    return {(n, int(k)): None for k, stop in starts if 0 < k < 5 for n in sorted(stop.free)}
+
+
 def _variables(claim: Claim) -> tuple[Variable, ...]:
     """Those of the outer `all`s too, and the claim's own with the domains as written."""
     return claim.variables + statement_of(claim, {}).variables[len(claim.variables) :]
@@ -123,6 +130,9 @@ def plans(claim: Claim, palindromic: str, only: str, inductions: bool) -> Iterat
         # A hypothesis may rule out the first case, so that the next ones are bases too.
         again = [(s, (name, by)) for s, (name, by) in further if by in ("next", "append")]
         further += [((*s, on), on) for s, on in again if on[0] in claim.assume.free]
+    for name, times in _late_starts(claim) if inductions else ():
+        own = [(s, on) for s, on in further if on == (name, "next")][:1]
+        further += [((*s, *[on] * times), on) for s, on in own]
     if listed := _listing(_variables(claim)):
         further.append(((*(s for s in splits if s not in listed), *listed), ()))
     for splits, induction in further:

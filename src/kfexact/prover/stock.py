@@ -13,7 +13,7 @@ from kfexact.claims.terms import Kind
 from kfexact.kernel import ledger
 from kfexact.prover import search
 from kfexact.prover.cases import Lemma
-from kfexact.prover.conjectures import PREFIX, Conjecture, conjectures
+from kfexact.prover.conjectures import PREFIX, Conjecture, conjectures, of_sums
 
 _MOST_SECONDS_EACH = 16
 
@@ -28,6 +28,8 @@ def features(claim: Claim) -> set[str]:
             found.add("power")
         if part.op in ("div", "inv") and part.args[-1].free:
             found.add("quotient")
+        if part.op == "phi" and part.args[1].op == "phi":
+            found.add("nested")
     return found
 
 
@@ -70,7 +72,7 @@ class Stock:
     def lemmas(self, claim: Claim, basic: Mapping[str, Lemma], new: bool) -> dict[str, Lemma]:
         """Those that bear on the claim. `basic` are the lemmas that their proofs may cite."""
         present, found = features(claim) | ({"new"} if new else set()), dict[str, Lemma]()
-        for conjecture in self._conjectures:
+        for conjecture in (*self._conjectures, *of_sums(claim)):
             if all(present.intersection(group) for group in conjecture.when):
                 if conjecture.id not in self._proved:
                     self._proved[conjecture.id] = None  # a claim that it adopts must not need it
@@ -102,5 +104,7 @@ class Stock:
                 self._left -= time.thread_time() - started
             if found:
                 basic = Lemma.of(claim, {}, basic=True).reach
-                return found[0], replace(found[1], reach=conjecture.reach or basic)
+                return found[0], replace(
+                    found[1], reach=conjecture.reach or basic, role=conjecture.id
+                )
         return None
