@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from kfexact import resources, words
@@ -39,8 +39,12 @@ def tree(depth: int) -> list[TreeWord]:
     >>> [node.word for node in tree(1)]
     ['01', '001', '011']
     """
-    nodes = words.breadth_first(arguments.whole(depth, "--depth", 0, _DEEPEST_LISTING))
-    return [TreeWord(node.word, node.slope, node.depth, node.path) for node in nodes]
+    return [TreeWord(node.word, node.slope, node.depth, node.path) for node in tree_nodes(depth)]
+
+
+def tree_nodes(depth: int, deepest: int = _DEEPEST_LISTING) -> Iterator[words.Node]:
+    """The same one by one. A bad depth is refused at once."""
+    return words.breadth_first(arguments.whole(depth, "--depth", 0, deepest))
 
 
 def list_families() -> list[Family]:

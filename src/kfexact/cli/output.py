@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +27,11 @@ def require_outputs(*targets: str | Path | None, inputs: list[Any] | None = None
             taken.add(path.resolve())
 
 
-def send(target: str | None, content: Callable[[], str]) -> bool:
+def send(target: str | None, content: Callable[[], str | Iterable[str]]) -> bool:
     """Write to a file or to standard output. True if standard output is still free."""
     if target == "-":
-        print(content(), end="")
+        text = content()
+        sys.stdout.writelines([text] if isinstance(text, str) else text)
     elif target is not None:
         write_atomically(Path(target), content())
     return target != "-"
@@ -37,3 +39,12 @@ def send(target: str | None, content: Callable[[], str]) -> bool:
 
 def send_json(target: str | None, data: Callable[[], Any]) -> bool:
     return send(target, lambda: json_text(data()))
+
+
+def json_list(key: str, rows: Iterable[Any]) -> Iterator[str]:
+    """The JSON of {key: rows}, a row at a time, for one row or more."""
+    opening, closing = json_text({key: [0]}).split("  0")
+    for number, row in enumerate(rows):
+        yield ",\n" if number else opening
+        yield "  " + json_text(row).rstrip().replace("\n", "\n  ")
+    yield closing

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import kfexact
 from kfexact.claims.text import printable
 from kfexact.cli import options, output
 from kfexact.cli.options import command, flag, option, pairs
+from kfexact.words import node_at
+
+_DEEPEST_STREAM = 20
 
 
 @command(
@@ -30,13 +34,17 @@ def eval_(where: list[str] | None, json: str | None, **settings: Any) -> int:
 @command(option("--depth", "D", "the root has depth 0", type=int, default=3), options.JSON)
 def tree(depth: int, json: str | None) -> int:
     """List the Christoffel words and their slopes, breadth first."""
+    from kfexact.api.formulas import tree_nodes
+
     output.require_outputs(json)
-    nodes = kfexact.tree(depth)
-    rows = [{"word": node.word, "slope": node.slope, "depth": node.depth} for node in nodes]
-    if output.send_json(json, lambda: {"words": rows}):
-        width = max(len("slope"), *(len(node.slope) for node in nodes))
+    nodes = partial(tree_nodes, depth, _DEEPEST_STREAM)
+    rows = ({"word": node.word, "slope": node.slope, "depth": node.depth} for node in nodes())
+    if output.send(json, lambda: output.json_list("words", rows)):
+        # The path that turns at each step ends at the largest counts.
+        width = max(len("slope"), len(node_at(("LR" * depth)[:depth]).slope))
         print(f"depth  {'slope':<{width}}  word")
-        print("\n".join(f"{node.depth:<5}  {node.slope:<{width}}  {node.word}" for node in nodes))
+        for node in nodes():
+            print(f"{node.depth:<5}  {node.slope:<{width}}  {node.word}")
     return 0
 
 
