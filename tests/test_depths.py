@@ -1,0 +1,18 @@
+"""Depth is the only evidence for an unproved claim, so one that stops early must say why."""
+
+from kfexact.coverage.bounds import Bounds
+from kfexact.coverage.plans import Plan
+from kfexact.library.claims import load_claims
+
+
+def test_an_unproved_claim_over_the_tree_reaches_depth_6_or_says_why_not():
+    depths = {}
+    for claim in load_claims():
+        stored = claim.paper.certificates / claim.family.name / f"{claim.id}.json"
+        if claim.expect == "holds" and not claim.skip and not stored.exists():
+            plan = Plan.of(claim, Bounds())
+            sets = [extent.words for extent in (plan.lead, *plan.inner) if extent and extent.words]
+            if not plan.reason and (reached := [one.depth for one in sets if one.on_tree]):
+                depths[claim.id] = min(reached)
+    assert len(depths) > 20
+    assert {name: depth for name, depth in depths.items() if depth < 6} == {}
