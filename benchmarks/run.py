@@ -9,24 +9,32 @@ import tempfile
 import time
 from pathlib import Path
 
+from arms import arms_text
+
 HERE = Path(__file__).parent
 KFEXACT = str(Path(sys.executable).with_name("kfexact"))
-IDENTITIES, PREFIXES = (str(HERE / f"{name}.claims.toml") for name in ("identities", "prefixes"))
-REPEATS = 3
+IDENTITIES, PREFIXES, ORBITS = (
+    str(HERE / f"{name}.claims.toml") for name in ("identities", "prefixes", "orbits")
+)
+REPEATS = 2
 
 
-def measure(command, expected, stdin=""):
-    """The seconds and the megabytes of a whole process, which must succeed and print `expected`."""
-    with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as printed:
-        given.write(stdin)
-        given.seek(0)
+def measure(command, expected, kept=-1):
+    """The seconds and the megabytes of a whole process, which must succeed and print `expected`.
+
+    Only the first `kept` characters are read, since a child's peak memory counts its parent's.
+    """
+    with tempfile.TemporaryFile("w+") as printed:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdin=given, stdout=printed, stderr=printed)
+        process = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=printed, stderr=printed
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         printed.seek(0)
-        if status or expected not in (text := printed.read()):
-            sys.exit(f"{command} failed:\n{printed.read() if status else text}")
+        text = printed.read(kept)
+        if status or expected not in text:
+            sys.exit(f"{command} failed:\n{text}")
     return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -36,40 +44,40 @@ def race(*runs, repeats=REPEATS):
     return [min(times) for times in zip(*rounds, strict=True)]
 
 
-def exact(depth, *files, jobs=1):
+def exact(depth, *claims, jobs=1):
     bounds = ["--mode", "exact", "--at", "a=1/3,b=2", "--max-n", "2", "--depth", str(depth)]
     words = f"{2 ** (depth + 1) - 1:,} central words"
-    return [KFEXACT, "audit", *files, *bounds, "--jobs", str(jobs)], words
+    return [KFEXACT, "audit", *claims, *bounds, "--jobs", str(jobs)], words
 
 
 def show(work, ours, theirs, name, target):
-    verdict = "met" if theirs / ours >= target else "MISSED"
-    ratio = f"{theirs / ours:.2f}x as fast ({verdict}: {target}x)"
-    print(f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {ratio}")
+    verdict = "met" if ours / theirs <= target else "MISSED"
+    ratio = f"{ours / theirs:.3f} of its time ({verdict}: {target})"
+    print(f"{work}: {ours:.2f} s; {name} {theirs:.2f} s; {ratio}", flush=True)
 
 
 def pari():
     if not shutil.which("gp"):
         print("PARI/GP is not installed (Debian: pari-gp), so that comparison is left out.")
         return
-    for work, depth, files in (
-        ("identities", 15, [IDENTITIES]),
-        ("with prefixes", 12, [IDENTITIES, PREFIXES]),
+    counted, passed = "{}\n", "{} words, 0 failures"
+    for work, depth, ours, script, settings, printed, target in (
+        ("fixed", 13, [ORBITS, "--only", "fixed"], "orbits", "part=1", counted, 0.5),
+        ("follows", 10, [ORBITS, "--only", "follows"], "orbits", "part=2", counted, 0.5),
+        ("weighed", 9, [ORBITS, "--only", "weighed"], "orbits", "part=3", counted, 0.5),
+        ("identities", 15, [IDENTITIES], "peer", "prefixes=0", passed, 0.5),
+        ("with prefixes", 12, [IDENTITIES, PREFIXES], "peer", "prefixes=1", passed, 0.33),
     ):
-        settings = f"a=1/3; b=2; depth={depth}; nmax=2; prefixes={len(files) - 1};\n"
         with tempfile.TemporaryDirectory() as folder:
-            script = Path(folder, "run.gp")
-            script.write_text(settings + (HERE / "peer.gp").read_text())
-            peer = (
-                ["gp", "-q", "-f", "-s", "2G", str(script)],
-                f"{2 ** (depth + 1) - 1} words, 0 failures",
-            )
-            show(f"{work}, depth {depth}", *race(exact(depth, *files), peer), "PARI/GP", 1)
+            path, source = Path(folder, "run.gp"), (HERE / f"{script}.gp").read_text()
+            path.write_text(f"a=1/3; b=2; depth={depth}; nmax=2; {settings};\n{source}")
+            peer = ["gp", "-q", "-f", "-s", "2G", str(path)], printed.format(2 ** (depth + 1) - 1)
+            show(f"{work}, depth {depth}", *race(exact(depth, *ours), peer), "PARI/GP", target)
 
 
 def jobs():
     runs = (exact(16, IDENTITIES, jobs=count) for count in (2, 1))
-    show("identities, depth 16, two jobs", *race(*runs, repeats=2), "one job", 1.7)
+    show("identities, depth 16, two jobs", *race(*runs), "one job", 0.59)
 
 
 def symbolic():
@@ -90,18 +98,18 @@ def symbolic():
         "symbolic identities, depth 5",
         *race((ours, "7 symbolic"), (peer, "0 failures")),
         "sympy's ring",
-        20,
+        0.05,
     )
 
 
 def depths():
     times = {}
-    for depth in range(10, 18):
+    for depth in range(10, 17):
         times[depth], megabytes = measure(*exact(depth, IDENTITIES))
         print(f"identities, depth {depth}, one job: {times[depth]:.2f} s, {megabytes:.0f} MB")
-    growth = times[17] / times[16]
+    growth = times[16] / times[15]
     for depth in (20, 24):
-        hours = times[17] * growth ** (depth - 17) / 3600
+        hours = times[16] * growth ** (depth - 16) / 3600
         print(f"projection for depth {depth}, at {growth:.2f}x a level: {hours:.3g} core-hours")
 
 
@@ -129,6 +137,27 @@ def paper():
         ):
             seconds, _ = measure([KFEXACT, *command], expected)
             print(f"kfexact {command[0]}: {seconds:.1f} s (target: {target} s)")
+
+
+def schedules():
+    digits = ["--digits", "15"]
+    # The exact cost of 100 arms over 1,000 steps has tens of millions of digits.
+    runs = [(10, 100, []), (100, 100, []), (10, 1_000, [])]
+    runs += [(arms, steps, digits) for arms in (10, 100) for steps in (100, 1_000)]
+    with tempfile.TemporaryDirectory() as folder:
+        for arms, steps, more in (*runs, (10, 10_000, digits), (10, 100_000, digits)):
+            (path := Path(folder, "arms.toml")).write_text(arms_text(arms))
+            command = [KFEXACT, "schedule", str(path), "--steps", str(steps), *more]
+            seconds, megabytes = measure(command, "round-robin")
+            kind = " ".join(more) or "exact"
+            print(f"{arms} arms, {steps:,} steps, {kind}: {seconds:.2f} s, {megabytes:.0f} MB")
+
+
+def tree():
+    command = [KFEXACT, "tree", "--depth", "16", "--json", os.devnull]
+    print(
+        "tree, depth 16, with JSON: {:.2f} s, {:.0f} MB".format(*measure(command, "depth", kept=99))
+    )
 
 
 def timed(call):
@@ -164,7 +193,8 @@ def index():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (pari, jobs, symbolic, depths, start, paper, index)}
+    listed = pari, jobs, symbolic, depths, start, paper, schedules, tree, index
+    parts = {part.__name__: part for part in listed}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {min(unknown)}: the parts are {', '.join(parts)}")
     for name in sys.argv[1:] or parts:
