@@ -173,7 +173,7 @@ class Meaning:
                 return matmul(self.value(args[0]), sum(map(self.value, vector.args), ()))
         if any(arg.kind in (Kind.WORD, Kind.TRUTH, Kind.DOMAIN) for arg in args):
             raise Rejected(f"the kernel has no rule for {op}")
-        # Arithmetic on an infinite value has none. But an array can hold one, and inf**0 is 1.
+        # These do no arithmetic on their operand, so no rule rests on what they make of inf.
         lenient = op in ("mat", "vec") or (op == "pow" and not self.value(args[1])[0].constant())
         if lenient and any(self._chosen(arg).op == "fix" for arg in args):
             raise Rejected(f"the kernel has no rule for {op} of a value that may be infinite")

@@ -58,7 +58,7 @@ class Poly:
                 raise Rejected("a number passes the limit on digits")
             if c:
                 summed[monomial] = c
-        self.terms = summed
+        self.terms: dict[Monomial, Rational] = summed
 
     def __add__(self, other: Poly) -> Poly:
         spend(len(self.terms) + len(other.terms))

@@ -130,6 +130,7 @@ class Case:
             useful = instances.relevant(state, group, choices, view, clock)
             found += instances.most_similar(useful, state.goal) if level == SIMILAR else useful
         roles = {lemma.role: name for name, lemma in lemmas.items()}
+        found += instances.of_repeats(state, view, roles)
         return [*found, *instances.of_maps(state, claim, roles)]
 
     def _solve(

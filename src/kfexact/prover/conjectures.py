@@ -18,7 +18,7 @@ from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model
 from kfexact.prover import invariants
 from kfexact.prover.cases import ALONG, HINTED
-from kfexact.prover.instances import COMPOSE, RISE
+from kfexact.prover.instances import COMPOSE, REPEAT, RISE
 from kfexact.prover.invariants import fresh
 from kfexact.prover.sums import closed_forms
 
@@ -180,6 +180,8 @@ def _of_maps(w: str, x: str, n: str) -> Iterator[Conjecture]:
     yield Conjecture("shrinking", f"{w} in words", (form,), (*maps, ("new",)))
     commute = _always(f"M({w}*{n}) @ {M} == {M} @ M({w}*{n})")
     yield Conjecture("commute", f"{w} in words, {n} in naturals", commute, (("repeat",), _MATRICES))
+    power, when = _always(f"M({w}*{n}) == {M}**{n}"), (("repeat",), ("matpow",))
+    yield Conjecture(REPEAT, f"{w} in words, {n} in naturals", power, when, reach=HINTED)
     forall, positive = f"{w} in words, {x} in reals", f"{row(w)} > 0 and det({M}) > 0"
     yield Conjecture("row", forall, ((f"{x} >= 0", positive),), maps, reach=ALONG)
     # With a letter c in front: row(w)·excess(cw) = row(cw)·excess(w) + det M(w)·excess(c).

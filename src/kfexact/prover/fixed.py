@@ -143,6 +143,11 @@ class FixedPoints:
         for point, of in points.items():
             others = (word for word in finite if word != of and len(of) == 1 and is_literal(of))
             found += [Meeting(word, f"fix({word_text(of)})", point, of) for word in others]
+        for sign in atoms(self._state.goal):
+            inside = [(p, word) for p, word in points.items() if str(p) in symbols([sign])]
+            if len(inside) == 2:
+                (point, of), (_, other) = inside
+                found.append(Meeting(other, f"fix({word_text(of)})", point, of))
         met = [(one.word, one.of) for one in found]
         for first, second in dict.fromkeys(met):
             if second is not None and first in finite and (second, first) not in met:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice, permutations, product
 
-from kfexact.claims.terms import Kind
+from kfexact.claims.terms import Kind, Term
 from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import metered
 from kfexact.kernel.logic import FALSE, TRUE, Equation, Formula
@@ -23,8 +23,8 @@ _MOST_OVERSIZED = 3
 _MOST_SIMILAR = 3
 _LEAST_SIMILARITY = 0.2
 _OPAQUE = ("power(", "sum(", "all(", "any(", "finite(")
-COMPOSE, RISE = "compose", "rise"
-"""The roles of two stock lemmas: that maps compose as words do, and that each map rises."""
+COMPOSE, RISE, REPEAT = "compose", "rise", "repeat"
+"""The roles of three stock lemmas: that maps compose, that they rise, and that M(uⁿ) = M(u)ⁿ."""
 Choices = dict[Kind, list[str]]
 
 
@@ -96,7 +96,9 @@ def of_maps(state: State, claim: Statement, roles: Mapping[str, str]) -> Iterato
     """For each map of a map, and for each two numbers under one map. `roles` gives the ids."""
     parts = (part for part in claim.holds.walk() if part.free <= set(state.values))
     maps = sorted((part.args for part in parts if part.op == "phi"), key=lambda args: args[1].size)
-    wanted = [(COMPOSE, (x.args[0], word, x.args[1])) for word, x in maps if x.op == "phi"]
+    wanted: list[tuple[str, tuple[Term, ...]]] = [
+        (COMPOSE, (x.args[0], word, x.args[1])) for word, x in maps if x.op == "phi"
+    ]
     wanted += [
         (RISE, (*one, other[1])) for one, other in permutations(maps, 2) if one[0] == other[0]
     ]
@@ -104,6 +106,13 @@ def of_maps(state: State, claim: Statement, roles: Mapping[str, str]) -> Iterato
         with suppress(Rejected):
             if role in roles:
                 yield instance(state, roles[role], [text_at(t, state, state.values) for t in terms])
+
+
+def of_repeats(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
+    for piece in view.pieces if REPEAT in roles else ():
+        if isinstance(piece, Power):
+            values = word_text(piece.base), symbol_text(piece.exponent)
+            yield instance(state, roles[REPEAT], values)
 
 
 def no_richer(lemma: Statement, claim: Statement) -> bool:
