@@ -130,6 +130,8 @@ def test_in_ar1_delta_is_not_negative_and_vanishes_at_r_1():
         ("tr(M(w)) < 2", WORDS),
         ("tr(M(w)) < 100", WORDS),
         ("det(M(w)) != 1", WORDS),
+        ("not all(det(M(u)) == 1 for u in prefixes(w))", WORDS),
+        ('fix("1") == inf', ""),
         ('"00" not in w', "w in christoffel"),
     ],
 )
@@ -215,6 +217,11 @@ def test_a_bound_that_fits_only_the_usual_points_is_not_offered():
     found = mends(claim('threshold(x) == "0"', X, "x >= 0"))
     assert check('threshold(x) == "0"', X, "a > 0 and x > 2", **SMALL)[0].verdict == "checked"
     assert not any("a > 0" in mend.assume for mend in found)
+
+
+def test_samples_support_no_bound_for_an_inequation():
+    # The sides are equal at b = 1 and at b = 1/7, and no sample lies on the second.
+    assert mends(claim("(b - 1)*(7*b - 1) != 0"), mode="exact") == ()
 
 
 def test_two_enclosures_are_said_to_agree_rather_than_to_be_equal():

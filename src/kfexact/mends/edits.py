@@ -127,7 +127,7 @@ def _exchanges(claim: Claim, names: Names) -> Iterator[Draft]:
     groups += [[term for term in present if term.op == op] for op in ("fix", "entry", "word")]
     for group in groups:
         for first, second in combinations(group[:_MOST_NAMES], 2):
-            if first.kind is second.kind:
+            if first.kind is second.kind and "" not in (first.value, second.value):
                 changed = with_holds(claim, {first: second, second: first})
                 change = partial(_EXCHANGED.format, show(first), show(second))
                 yield Draft(changed, "exchange", 1.5, change, Trust.SLACK)

@@ -17,11 +17,12 @@ from kfexact.coverage.cases import FAILURES
 from kfexact.errors import Undecided, Undefined
 from kfexact.mends import shapes
 from kfexact.mends.drafts import changed, with_holds
-from kfexact.mends.trees import atoms, concluded, parts
+from kfexact.mends.trees import atoms, concluded, denied, is_equation, parts
 from kfexact.mends.trials import Trial, Trials, side_values, visits
 
 _FALSE = replace(TRUE, value=False)
 _SPELLING = ("word", "var", "cat", "rev", "repeat", "const")
+_INFINITY = Term("inf", Kind.NUMBER)
 _ENOUGH_VALUES = 4
 
 
@@ -43,11 +44,12 @@ def _has_one_case(claim: Claim) -> bool:
 
 
 def _is_negation(old: Claim, new: Claim) -> bool:
-    """Where there is one case, its refutation has already said which side is the larger."""
+    """Of one case, or of x == inf, the refutation has already said which side is the larger."""
     for before, after in changed(old, new):
         if shapes.negates(after, before):
             return True
-        if _has_one_case(old) and before.op == "compare" and shapes.same_sides(before, after):
+        settled = _has_one_case(old) or (before.value == "==" and _INFINITY in before.args)
+        if settled and before.op == "compare" and shapes.same_sides(before, after):
             return not (before.value in ("<", ">") and after.value == "==")
     return False
 
@@ -184,6 +186,14 @@ _BY_CASES: dict[str, Callable[[Trials, Trials], bool]] = {
     "a part of it is idle": _has_idle_part,
     "a word or a loop in it is void": _has_void,
 }
+
+
+def samples_suffice(old: Claim, new: Claim) -> bool:
+    """Sample points miss an equality wherever they lie, so they support no bound for x != y."""
+    unequal = [atom for atom in atoms(new.holds) if atom.value == "!="]
+    unequal += filter(is_equation, denied(new.holds))
+    bounded = any(part.args[0].kind is Kind.NUMBER for part in added(old, new) if part.args)
+    return not bounded or all(parts(atom)[0].kind is Kind.WORD for atom in unequal)
 
 
 def fault_of_form(old: Claim, new: Claim) -> str:

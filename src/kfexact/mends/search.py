@@ -149,7 +149,10 @@ class _Search:
         own = own_trials(trials, new, self._options)
         if failure := own.failure():
             trials.add(failure.values)
-        elif not gate.fault_of_cases(trials, own) and (verdict := self._verdict(written)) in PASSES:
+            return
+        if gate.fault_of_cases(trials, own) or (verdict := self._verdict(written)) not in PASSES:
+            return
+        if verdict != "checked" or gate.samples_suffice(self._claim, new):
             self._kept.append((draft, Mend(change=draft.change(), verdict=verdict, **texts(new))))
 
     def _verdict(self, claim: Claim) -> str:

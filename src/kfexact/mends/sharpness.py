@@ -13,7 +13,7 @@ from kfexact.claims.terms import Kind, Term
 from kfexact.errors import Undecided, Undefined
 from kfexact.mends import shapes
 from kfexact.mends.drafts import Trust, changed
-from kfexact.mends.trees import atoms, concluded, is_equation, parts
+from kfexact.mends.trees import atoms, concluded, denied, is_equation, parts
 from kfexact.mends.trials import Trial, Trials, side_values, spread, visits
 
 _NEAR = 20
@@ -41,8 +41,8 @@ def trust_needed(trials: Trials, new: Claim) -> int:
 
 
 def _trust_needed(trials: Trials, new: Claim, before: Term, after: Term) -> int:
-    denied = any(part.op == "not" and part.args[0] == after for part in new.holds.conjuncts())
-    if denied or after.value == "!=":
+    identifies = is_equation(after) or after.op != "compare"
+    if after.value == "!=" or (identifies and after in denied(new.holds)):
         return max(Trust) + 1  # nearly any edit makes two things differ
     if is_equation(after) and after in concluded(new.holds):
         return Trust.EQUATION

@@ -165,6 +165,14 @@ def concluded(statement: Term) -> list[Term]:
     return [atom for part in inner for atom in concluded(part)]
 
 
+def denied(statement: Term, within_not: bool = False) -> list[Term]:
+    """The atoms that stand under an odd number of `not`."""
+    if statement.op not in CONNECTIVES:
+        return atoms(statement) * within_not
+    inner = (part for part in parts(statement) if part.kind is Kind.TRUTH)
+    return [atom for part in inner for atom in denied(part, within_not != (statement.op == "not"))]
+
+
 def operands(term: Term, op: str) -> list[Term]:
     """The run of x + y + z, or of another operation. An abbreviation in it stays whole."""
     if term.op != op:
