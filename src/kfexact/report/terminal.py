@@ -120,7 +120,7 @@ def _print_shallow(out: Console, report: Report) -> None:
     ]
     if groups:
         depth = min(reach.USUAL_DEPTH, report._bounds.depth)
-        _say(out, f"Short of depth {depth}, without --lift-bounds: {'; '.join(groups)}.")
+        _say(out, f"Short of depth {depth} to save time (see --lift-bounds): {'; '.join(groups)}.")
 
 
 def _print_claims(out: Console, report: Report, detail: bool) -> None:
