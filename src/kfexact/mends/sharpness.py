@@ -41,7 +41,7 @@ def trust_needed(trials: Trials, new: Claim) -> int:
 
 
 def _trust_needed(trials: Trials, new: Claim, before: Term, after: Term) -> int:
-    identifies = is_equation(after) or after.op != "compare"
+    identifies = is_equation(before) or is_equation(after) or after.op != "compare"
     if after.value == "!=" or (identifies and after in denied(new.holds)):
         return max(Trust) + 1  # nearly any edit makes two things differ
     if is_equation(after) and after in concluded(new.holds):
