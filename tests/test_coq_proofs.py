@@ -11,6 +11,7 @@ from conftest import ROOT
 from second_checker import needs_coq, shipped_theorem, stated
 
 from kfexact.coq import runner
+from kfexact.coq.checking import answers, proving
 from kfexact.coq.project import SOURCES, Project
 from kfexact.coq.runner import ACCEPTED, REFUSED, UNKNOWN, check
 from kfexact.coq.syntax import Unexportable
@@ -92,8 +93,8 @@ def test_coq_accepts_real_proofs_and_refuses_tampered_ones(write):
     ]
     honest = [shipped_theorem("aux.power"), *theorems_of(write("odd.claims.toml", HOSTILE_CLAIMS))]
     goals = [goal(project, theorem) for theorem in (*tampered, *honest)]
-    answers = check(project, dict(goals), jobs=2)
-    assert [answers[name].status for name, _ in goals] == [REFUSED] * 3 + [ACCEPTED] * 3
+    found = check(project, dict(goals), jobs=2)
+    assert [found[name].status for name, _ in goals] == [REFUSED] * 3 + [ACCEPTED] * 3
 
 
 def test_a_certificate_with_a_case_left_open_gives_no_proof():
@@ -121,9 +122,9 @@ def test_only_the_expected_statement_with_no_axiom_of_its_own_is_accepted():
     project = Project()
     project.put("Mine.v", SOURCE)
     goals = {f"KF.Mine.{name}": "False" for name in ("admitted", "assumed", "looping", "other")}
-    answers = check(project, goals | {"KF.Mine.honest": "1 = 1", "KF.Absent.one": "True"})
-    assert [answer.status for answer in answers.values()] == [REFUSED] * 4 + [ACCEPTED, REFUSED]
-    assert "Mine.mine" in answers["KF.Mine.assumed"].reason
+    found = check(project, goals | {"KF.Mine.honest": "1 = 1", "KF.Absent.one": "True"})
+    assert [answer.status for answer in found.values()] == [REFUSED] * 4 + [ACCEPTED, REFUSED]
+    assert "Mine.mine" in found["KF.Mine.assumed"].reason
 
 
 @pytest.mark.parametrize(
@@ -153,6 +154,17 @@ def test_each_law_and_scheme_of_the_kernel_has_its_proof():
     assert wanted - set(re.findall(r"Lemma (\w+)", schemes)) == {"range_next"}
 
 
+def test_a_refusal_is_charged_only_to_its_own_claim(write, monkeypatch):
+    program = 'for f; do :; done; ! grep -q "Theorem proof_forged" $f && echo "Axioms:"'
+    compiler = write("coqc", f"#!/bin/sh\n{program}\n")
+    compiler.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{compiler.parent}{os.pathsep}{os.environ['PATH']}")
+    theorems = [divided(number, "naturals", ["next"]) for number in range(30)]
+    theorems[3] = forged(theorems[3])
+    found = answers(dict(enumerate(map(proving, theorems))), seconds=600, jobs=2)
+    assert [number for number, answer in found.items() if answer.status != ACCEPTED] == [3]
+
+
 def divided(number, domain, schemes):
     """A plain truth, by an induction and then splits. The number makes it a lemma of its own."""
     claim = stated(f"w == w and {number} >= 0", f"w in {domain.replace('range', 'range(9)')}")
@@ -166,11 +178,11 @@ def divided(number, domain, schemes):
 @needs_coq
 @pytest.mark.slow
 def test_coq_follows_the_kernel_through_each_form():
-    project = Project()
+    project = Project(together=12)
     theorems = theorems_of(ROOT / "tests/stored/forms.claims.toml")
     schemes = [(domain, [by]) for by, (domains, _) in SCHEMES.items() for domain in domains]
     schemes += [("words", ["append", "prepend"]), ("palindromes", ["wrap"] * 2)]
     theorems += [divided(k, *scheme) for k, scheme in enumerate(schemes)]
     goals = dict(goal(project, theorem) for theorem in theorems)
-    answers = check(project, goals, jobs=2)
-    assert {name: a.reason for name, a in answers.items() if a.status != ACCEPTED} == {}
+    found = check(project, goals, jobs=2)
+    assert {name: a.reason for name, a in found.items() if a.status != ACCEPTED} == {}

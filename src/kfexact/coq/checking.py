@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import TypeVar
@@ -10,7 +11,7 @@ from kfexact.claims.model import Claim
 from kfexact.coq import conclusions
 from kfexact.coq.conclusions import Goal
 from kfexact.coq.project import Project
-from kfexact.coq.runner import UNKNOWN, Answer, check
+from kfexact.coq.runner import REFUSED, UNKNOWN, Answer, check
 from kfexact.coq.syntax import Unexportable
 from kfexact.engine.proving import Attempt, Proofs
 from kfexact.engine.witnesses import Witness
@@ -23,6 +24,7 @@ from kfexact.progress import tracked
 Key = TypeVar("Key", bound=Hashable)
 Task = Callable[[Project], Goal]
 """It adds a theorem to a project, or raises Unexportable."""
+_FEW, _TOGETHER = 20, 12
 PAPER_FAMILIES = dict(zip(conclusions.PAPER, ("kalman", "ar1"), strict=True))
 
 
@@ -52,9 +54,12 @@ def paper_tasks(attempts: Mapping[Claim, Attempt]) -> dict[str, Task]:
     return {name: partial(_paper, name, attempts) for name in conclusions.PAPER}
 
 
-def gather(tasks: Mapping[Key, Task]) -> tuple[Project, dict[Key, Goal], dict[Key, Answer]]:
+def gather(
+    tasks: Mapping[Key, Task], apart: bool = False
+) -> tuple[Project, dict[Key, Goal], dict[Key, Answer]]:
     """A project with the tasks that can be exported, their theorems, and why the others cannot."""
-    project, goals, left = Project(), dict[Key, Goal](), dict[Key, Answer]()
+    together = 1 if apart or len(tasks) <= _FEW else _TOGETHER
+    project, goals, left = Project(together), dict[Key, Goal](), dict[Key, Answer]()
     for key in tracked("writing for Coq", list(tasks)):
         try:
             goals[key] = tasks[key](project)
@@ -65,7 +70,15 @@ def gather(tasks: Mapping[Key, Task]) -> tuple[Project, dict[Key, Goal], dict[Ke
     return project, goals, left
 
 
-def answers(tasks: Mapping[Key, Task], seconds: float, jobs: int) -> dict[Key, Answer]:
-    project, goals, left = gather(tasks)
-    found = check(project, dict(goals.values()), seconds, jobs) if goals else {}
-    return left | {key: found[name] for key, (name, _) in goals.items()}
+def answers(
+    tasks: Mapping[Key, Task], seconds: float, jobs: int, apart: bool = False
+) -> dict[Key, Answer]:
+    """A refusal may be due to another proof in the same file, so those are tried again apart."""
+    deadline = time.monotonic() + seconds
+    project, goals, found = gather(tasks, apart)
+    said = check(project, dict(goals.values()), seconds, jobs) if goals else {}
+    found |= {key: said[name] for key, (name, _) in goals.items()}
+    refused = {key: tasks[key] for key in tasks if found[key].status == REFUSED}
+    if refused and not apart and len(tasks) > _FEW:
+        found |= answers(refused, deadline - time.monotonic(), jobs, apart=True)
+    return found

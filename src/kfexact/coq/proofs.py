@@ -138,7 +138,7 @@ def script(lines: Sequence[str]) -> str:
     return "\n".join(["Proof.", *indented, "Qed."])
 
 
-def general_lemma(name: str, theorem: Theorem, cite: Cite, palindromic: str) -> str:
+def general_lemma(theorem: Theorem, cite: Cite, palindromic: str) -> str:
     """What the kernel was shown, which implies the claim. `palindromic` proves that central words
     are palindromes, if the certificate says so."""
     family, statement = theorem.claim.family, theorem.statement
@@ -158,7 +158,7 @@ def general_lemma(name: str, theorem: Theorem, cite: Cite, palindromic: str) -> 
     lines += division.script(Branch(generic, frozenset(generic), members))
     every = f"{statements.for_all(statements.parameters(family))}{statements.admissible(family)} ->"
     text = statements.wrapped([every, f"{lemma}."])
-    return f"Lemma {name} :\n{text}\n{script(lines)}"
+    return f"{text}\n{script(lines)}"
 
 
 def claim_proof(theorem: Theorem, general: str, palindromic: str) -> str:

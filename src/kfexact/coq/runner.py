@@ -47,7 +47,7 @@ class _Build:
     """Compiles files in a folder, each after those that it requires, until the time is up."""
 
     def __init__(self, folder: Path, files: Mapping[str, str], seconds: float, jobs: int) -> None:
-        self._folder, self._seconds, self._jobs = folder, seconds, jobs
+        self._folder, self._jobs = folder, jobs
         self._compiler, self._deadline = require_coq(), time.monotonic() + seconds
         self._needs = {path: required(text) for path, text in files.items()}
         self.answers: dict[str, Answer] = {}
@@ -100,7 +100,7 @@ class _Build:
             for process in running.values():
                 process.kill()
                 process.wait()
-        late = f"Coq did not finish within {self._seconds:g} s: raise --coq-seconds"
+        late = "Coq did not finish in time: raise --coq-seconds"
         self.answers |= dict.fromkeys([*waiting, *running], Answer(UNKNOWN, late))
 
     def _advance(
