@@ -62,8 +62,9 @@ Section Family.
   Proof.
     unfold sumM. cbn [length seq]. rewrite <- seq_shift. cbn [map fold_right]. rewrite map_map.
     cbn [firstn M]. generalize (if c then G else F) as A. intros A.
-    assert (factor : forall ks, fold_right madd (Mat 0 0 0 0) (map (fun k => M F G (firstn k w) @ A) ks)
-                              = fold_right madd (Mat 0 0 0 0) (map (fun k => M F G (firstn k w)) ks) @ A).
+    assert (factor : forall ks,
+      fold_right madd (Mat 0 0 0 0) (map (fun k => M F G (firstn k w) @ A) ks)
+      = fold_right madd (Mat 0 0 0 0) (map (fun k => M F G (firstn k w)) ks) @ A).
     { induction ks as [|k ks IH]; simpl; [|rewrite IH]; by_entries. }
     rewrite factor. by_entries.
   Qed.

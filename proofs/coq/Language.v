@@ -10,14 +10,16 @@ Definition cond {A} (P : Prop) (x y : A) : A := if excluded_middle_informative P
 Definition fixed F G (w : word) : R := epsilon (inhabits 0) (fixes F G w).
 
 (** left(w) and right(w), where [has_pair w]. *)
-Definition is_pair (w : word) (pair : word * word) := node (fst pair) (snd pair) /\ w = fst pair ++ snd pair.
+Definition is_pair (w : word) (pair : word * word) :=
+  node (fst pair) (snd pair) /\ w = fst pair ++ snd pair.
 Definition has_pair (w : word) : Prop := exists pair, is_pair w pair.
 Definition left_part (w : word) : word := fst (epsilon (inhabits ([], [])) (is_pair w)).
 Definition right_part (w : word) : word := snd (epsilon (inhabits ([], [])) (is_pair w)).
 
 Definition suffix (v w : word) : Prop := exists start, w = start ++ v.
 Definition factor (v w : word) : Prop := exists start rest, w = start ++ v ++ rest.
-Definition conjugate (v w : word) : Prop := exists start rest, w = start ++ rest /\ v = rest ++ start.
+Definition conjugate (v w : word) : Prop :=
+  exists start rest, w = start ++ rest /\ v = rest ++ start.
 
 (** A whole number as a count, or 0 if it is negative. *)
 Definition whole (x : R) : nat := Z.to_nat (up x - 1).

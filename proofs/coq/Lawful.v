@@ -1,4 +1,5 @@
-(** Why the kernel's laws hold. The generated Laws.v states each, and proves it by its tactic here. *)
+(** Why the kernel's laws hold. The generated Laws.v states each, and proves it by its tactic
+    here. *)
 Require Import Lra Lia Psatz ClassicalEpsilon.
 Require Import KF.Definitions KF.Language.
 
@@ -19,7 +20,9 @@ Section FixedPoints.
   Qed.
 
   Lemma fixed_is_root : fix_finite F G w -> 0 <= y /\ g * y + h <> 0 /\ q y = 0.
-  Proof. intros (x & point & _). apply fixes_iff. unfold fixed. apply epsilon_spec. now exists x. Qed.
+  Proof.
+    intros (x & point & _). apply fixes_iff. unfold fixed. apply epsilon_spec. now exists x.
+  Qed.
 
   Lemma root_is_fixed x : fix_finite F G w \/ fix_infinite F G w ->
     0 <= x -> g * x + h <> 0 -> q x = 0 -> fix_finite F G w /\ y = x.
@@ -44,13 +47,15 @@ Section FixedPoints.
     pose proof (sqrt_sqrt _ square) as root. pose proof (sqrt_pos ((h - e) * (h - e) + 4 * f * g)).
     set (s := sqrt _) in *. clearbody s.
     assert (h - e <= s /\ e - h <= s) as [? ?] by (split; apply Rnot_lt_le; intro; nra).
-    assert (exists x, 2 * g * x = e - h + s) as [x is] by (exists ((e - h + s) / (2 * g)); field; lra).
+    assert (exists x, 2 * g * x = e - h + s) as [x is]
+      by (exists ((e - h + s) / (2 * g)); field; lra).
     exists x. repeat split; [nra | | lra]. apply (Rmult_eq_reg_l (4 * g)); [|lra].
     replace s with (2 * g * x + (h - e)) in root by lra. lra.
   Qed.
 
   Lemma fixed_exists :
-    0 < f /\ 0 < g /\ 0 <= h \/ 0 <= f /\ 0 <= g /\ 0 < h /\ e <= h /\ e < g + h -> fix_finite F G w.
+    0 < f /\ 0 < g /\ 0 <= h \/ 0 <= f /\ 0 <= g /\ 0 < h /\ e <= h /\ e < g + h ->
+      fix_finite F G w.
   Proof.
     intros [(? & ? & ?) | (? & [? | flat] & ? & ? & ?)].
     - destruct greater_root as (x & ? & ? & ?); [lra..|].
@@ -80,7 +85,8 @@ Section FixedPoints.
     assert (0 < g * y + (h - e)) by (destruct rising; nra).
     assert (0 < g * (x + y) + (h - e)) by nra.
     replace (q x) with ((x - y) * (g * (x + y) + (h - e))) by lra.
-    destruct (Rtotal_order (x - y) 0) as [? | [? | ?]]; [left | right; left | right; right]; split; nra.
+    destruct (Rtotal_order (x - y) 0) as [? | [? | ?]];
+      [left | right; left | right; right]; split; nra.
   Qed.
 End FixedPoints.
 
@@ -91,7 +97,8 @@ Ltac by_law_exists := intros; apply fixed_exists; lra.
 Ltac by_law_none := intros; apply fixed_none; lra.
 Ltac by_law_order :=
   intros F G w x (finite & ? & ? & ?);
-  destruct (fixed_order F G w x finite) as [[? ?] | [[? ?] | [? ?]]]; [lra .. | tauto | tauto | tauto].
+  destruct (fixed_order F G w x finite) as [[? ?] | [[? ?] | [? ?]]];
+    [lra .. | tauto | tauto | tauto].
 Ltac by_law_equal := now intros F G u v ->.
 Ltac by_law_mirror := by_law_equal.
 Ltac by_law_cancel := now intros F G s u v t same%app_inv_tail%app_inv_head.

@@ -1,6 +1,6 @@
-(** Numbers, vectors and matrices, each paired with its expansion in polynomials and
-    with a proof that the two agree. A proof builds the mirror of its goal from these parts; Coq then
-    sees by unfolding that the mirror is that of the goal, and computes the polynomials. *)
+(** Numbers, vectors and matrices, each paired with its expansion in polynomials and with a proof
+    that the two agree. A proof builds the mirror of its goal from these parts; Coq then sees by
+    unfolding that the mirror is that of the goal, and computes the polynomials. *)
 Require Import QArith Qreals Lra Lia.
 Require Import KF.Definitions KF.Language KF.Algebra KF.Signs.
 Open Scope R_scope.
@@ -21,7 +21,8 @@ Section Symbols.
 
   (** * Numbers *)
 
-  Record num := Num { real : R; expansion : polynomial; num_agrees : eval symbols expansion = real }.
+  Record num := Num
+    { real : R; expansion : polynomial; num_agrees : eval symbols expansion = real }.
 
   Definition alike (x y : num) := identical (expansion x) (expansion y).
 
@@ -31,7 +32,8 @@ Section Symbols.
   Definition num_as (r : R) (x : num) (same : real x = r) :=
     Num r (expansion x) (eq_trans (num_agrees x) same).
 
-  Obligation Tactic := intros; rewrite ?eval_add, ?eval_mul, ?eval_opp, ?num_agrees; try reflexivity.
+  Obligation Tactic :=
+    intros; rewrite ?eval_add, ?eval_mul, ?eval_opp, ?num_agrees; try reflexivity.
 
   Program Definition integer n := Num (IZR n) (constant (n # 1)) _.
   Next Obligation. unfold eval, Q2R. simpl. lra. Qed.
@@ -53,7 +55,8 @@ Section Symbols.
   Qed.
 
   (** [1/x] is the symbol that was made for [1/y], if [x] and [y] expand alike. *)
-  Program Definition recip x y (named : num) (same : alike x y = true) (is : real named = / real y) :=
+  Program Definition recip x y (named : num) (same : alike x y = true)
+      (is : real named = / real y) :=
     num_as (/ real x) named _.
   Next Obligation. now rewrite (alike_sound _ _ same). Qed.
 
@@ -81,10 +84,12 @@ Section Symbols.
   (** * Vectors and matrices *)
 
   Record vec := Column
-    { vector_of : vector; top : num; bottom : num; vec_agrees : vector_of = Vec (real top) (real bottom) }.
+    { vector_of : vector; top : num; bottom : num;
+      vec_agrees : vector_of = Vec (real top) (real bottom) }.
   Record mat := Rows
     { matrix_of : matrix; top_left : num; top_right : num; bottom_left : num; bottom_right : num;
-      mat_agrees : matrix_of = Mat (real top_left) (real top_right) (real bottom_left) (real bottom_right) }.
+      mat_agrees :
+        matrix_of = Mat (real top_left) (real top_right) (real bottom_left) (real bottom_right) }.
 
   Obligation Tactic :=
     intros; repeat match goal with
@@ -115,24 +120,31 @@ Section Symbols.
     vec_for (vadd (vector_of x) (vector_of y)) (entry_1 x + entry_1 y) (entry_2 x + entry_2 y).
   Definition vec_difference x y :=
     vec_for (vsub (vector_of x) (vector_of y)) (entry_1 x - entry_1 y) (entry_2 x - entry_2 y).
-  Definition vec_scaled c x := vec_for (vscale (real c) (vector_of x)) (c * entry_1 x) (c * entry_2 x).
+  Definition vec_scaled c x :=
+    vec_for (vscale (real c) (vector_of x)) (c * entry_1 x) (c * entry_2 x).
   Definition applied A x :=
     vec_for (mapply (matrix_of A) (vector_of x))
-      (entry_11 A * entry_1 x + entry_12 A * entry_2 x) (entry_21 A * entry_1 x + entry_22 A * entry_2 x).
+      (entry_11 A * entry_1 x + entry_12 A * entry_2 x)
+      (entry_21 A * entry_1 x + entry_22 A * entry_2 x).
 
   Definition mat_identity := mat_for Id (integer 1) (integer 0) (integer 0) (integer 1).
   Definition mat_sum A B :=
     mat_for (matrix_of A [+] matrix_of B)
-      (entry_11 A + entry_11 B) (entry_12 A + entry_12 B) (entry_21 A + entry_21 B) (entry_22 A + entry_22 B).
+      (entry_11 A + entry_11 B) (entry_12 A + entry_12 B)
+      (entry_21 A + entry_21 B) (entry_22 A + entry_22 B).
   Definition mat_difference A B :=
     mat_for (matrix_of A [-] matrix_of B)
-      (entry_11 A - entry_11 B) (entry_12 A - entry_12 B) (entry_21 A - entry_21 B) (entry_22 A - entry_22 B).
+      (entry_11 A - entry_11 B) (entry_12 A - entry_12 B)
+      (entry_21 A - entry_21 B) (entry_22 A - entry_22 B).
   Definition mat_scaled c A :=
-    mat_for (mscale (real c) (matrix_of A)) (c * entry_11 A) (c * entry_12 A) (c * entry_21 A) (c * entry_22 A).
+    mat_for (mscale (real c) (matrix_of A))
+      (c * entry_11 A) (c * entry_12 A) (c * entry_21 A) (c * entry_22 A).
   Definition mat_product A B :=
     mat_for (matrix_of A @ matrix_of B)
-      (entry_11 A * entry_11 B + entry_12 A * entry_21 B) (entry_11 A * entry_12 B + entry_12 A * entry_22 B)
-      (entry_21 A * entry_11 B + entry_22 A * entry_21 B) (entry_21 A * entry_12 B + entry_22 A * entry_22 B).
+      (entry_11 A * entry_11 B + entry_12 A * entry_21 B)
+      (entry_11 A * entry_12 B + entry_12 A * entry_22 B)
+      (entry_21 A * entry_11 B + entry_22 A * entry_21 B)
+      (entry_21 A * entry_12 B + entry_22 A * entry_22 B).
   Definition transposed A :=
     mat_for (transpose (matrix_of A)) (entry_11 A) (entry_21 A) (entry_12 A) (entry_22 A).
   Definition mat_trace A := num_as (trace (matrix_of A)) (entry_11 A + entry_22 A) eq_refl.
@@ -140,10 +152,12 @@ Section Symbols.
     num_as (det (matrix_of A)) (entry_11 A * entry_22 A - entry_12 A * entry_21 A) eq_refl.
 
   (** The entries are symbols that follow each other. *)
-  Program Definition vec_symbols v i (are : (item symbols 0 i, item symbols 0 (i + 1)) = (v1 v, v2 v)) :=
+  Program Definition vec_symbols v i
+      (are : (item symbols 0 i, item symbols 0 (i + 1)) = (v1 v, v2 v)) :=
     vec_as v (column (symbol i) (symbol (i + 1))) _.
   Next Obligation. destruct v. now injection are as <- <-. Qed.
-  Program Definition mat_symbols A i (are : map (item symbols 0) [i; i + 1; i + 2; i + 3]%positive = entries A) :=
+  Program Definition mat_symbols A i
+      (are : map (item symbols 0) [i; i + 1; i + 2; i + 3]%positive = entries A) :=
     mat_as A (rows (symbol i) (symbol (i + 1)) (symbol (i + 2)) (symbol (i + 3))) _.
   Next Obligation. destruct A. now injection are as <- <- <- <-. Qed.
 
@@ -160,7 +174,8 @@ Section Symbols.
   (** * Powers, which grow from the exponent 0 by one factor or by one symbol at a time *)
 
   Record powers (A : mat) := Powers
-    { exponent : count; raised : mat; powers_agree : mpow (matrix_of A) (natural exponent) = matrix_of raised }.
+    { exponent : count; raised : mat;
+      powers_agree : mpow (matrix_of A) (natural exponent) = matrix_of raised }.
 
   Obligation Tactic := idtac.
   Definition power_none A := Powers A (literal 0) mat_identity eq_refl.
@@ -170,8 +185,11 @@ Section Symbols.
   Program Definition power_named A (p : powers A) n B named (same : mats_alike A B = true)
       (is : matrix_of named = mpow (matrix_of B) (natural n)) :=
     Powers A (count_sum n (exponent A p)) (mat_product named (raised A p)) _.
-  Next Obligation. intros. simpl. now rewrite mpow_add, powers_agree, is, (mats_alike_sound _ _ same). Qed.
-  Program Definition mat_power A n (p : powers A) (same : alike (counted n) (counted (exponent A p)) = true) :=
+  Next Obligation.
+    intros. simpl. now rewrite mpow_add, powers_agree, is, (mats_alike_sound _ _ same).
+  Qed.
+  Program Definition mat_power A n (p : powers A)
+      (same : alike (counted n) (counted (exponent A p)) = true) :=
     mat_as (mpow (matrix_of A) (natural n)) (raised A p) _.
   Next Obligation. intros. now rewrite (counts_alike _ _ same), powers_agree. Qed.
 

@@ -47,9 +47,11 @@ Local Set Primitive Projections.
 Section Symbols.
   Context {symbols : list R}.
 
-  Record claim := Claim { truth : Prop; form : formula; claim_agrees : holds symbols form <-> truth }.
+  Record claim := Claim
+    { truth : Prop; form : formula; claim_agrees : holds symbols form <-> truth }.
 
-  Definition claim_as P c (same : truth c <-> P) := Claim P (form c) (iff_trans (claim_agrees c) same).
+  Definition claim_as P c (same : truth c <-> P) :=
+    Claim P (form c) (iff_trans (claim_agrees c) same).
 
   Obligation Tactic := intros; cbn [holds]; rewrite ?claim_agrees; try tauto.
 
@@ -61,24 +63,28 @@ Section Symbols.
   Program Definition implication c d := Claim (truth c -> truth d) (Or (Not (form c)) (form d)) _.
 
   (** A choice within a statement makes two cases of it. *)
-  Program Definition choice {A} (around : A -> Prop) c {value x y} (picked : picks (truth c) value x y)
+  Program Definition choice {A} (around : A -> Prop) c {value x y}
+      (picked : picks (truth c) value x y)
       yes no (is_yes : truth yes = around x) (is_no : truth no = around y) :=
     Claim (around value) (Or (And (form c) (form yes)) (And (Not (form c)) (form no))) _.
   Next Obligation.
     rewrite is_yes, is_no. destruct picked as [first second], (classic (truth c));
       [rewrite first | rewrite second]; tauto.
   Qed.
-  Program Definition rewritten {A} (around : A -> Prop) {x y} (same : x = y) c (is : truth c = around y) :=
+  Program Definition rewritten {A} (around : A -> Prop) {x y} (same : x = y) c
+      (is : truth c = around y) :=
     claim_as (around x) c _.
   Next Obligation. now rewrite is, same. Qed.
 
   Lemma sign_means s x : has s x <->
-    (if minus s then x < 0 else False) \/ (if nought s then x = 0 else False) \/ (if plus s then 0 < x else False).
+    (if minus s then x < 0 else False) \/ (if nought s then x = 0 else False) \/
+      (if plus s then 0 < x else False).
   Proof. unfold has. destruct s as [[] [] []]; simpl; intuition discriminate. Qed.
 
   Obligation Tactic := intros; cbn [holds]; rewrite num_agrees, sign_means; simpl; try lra.
 
-  Local Notation compared P x y s := (Claim P (Atom (expansion (difference x y)) s) _) (only parsing).
+  Local Notation compared P x y s :=
+    (Claim P (Atom (expansion (difference x y)) s) _) (only parsing).
 
   Program Definition less (x y : num symbols) := compared (real x < real y) x y below.
   Program Definition no_more (x y : num symbols) := compared (real x <= real y) x y at_most.
@@ -91,17 +97,20 @@ Section Symbols.
   Program Definition affirmed P Q (x : num symbols) (is : outcome P Q = real x) :=
     Claim P (Atom (expansion x) above) _.
   Next Obligation. rewrite <- is. pose proof (outcome_cases P Q). intuition lra. Qed.
-  Program Definition denied P Q (x : num symbols) (is : outcome P Q = real x) (apart : P -> Q -> False) :=
+  Program Definition denied P Q (x : num symbols) (is : outcome P Q = real x)
+      (apart : P -> Q -> False) :=
     Claim Q (Atom (expansion x) below) _.
   Next Obligation. rewrite <- is. pose proof (outcome_cases P Q). intuition lra. Qed.
 
   Obligation Tactic := idtac.
 
   Program Definition same_matrices (A B : mat symbols) c
-      (is : truth c = entrywise eq (matrix_of A) (matrix_of B)) := claim_as (matrix_of A = matrix_of B) c _.
+      (is : truth c = entrywise eq (matrix_of A) (matrix_of B)) :=
+    claim_as (matrix_of A = matrix_of B) c _.
   Next Obligation. intros. rewrite is. apply same_entries. Qed.
   Program Definition same_vectors (x y : vec symbols) c
-      (is : truth c = both_entries eq (vector_of x) (vector_of y)) := claim_as (vector_of x = vector_of y) c _.
+      (is : truth c = both_entries eq (vector_of x) (vector_of y)) :=
+    claim_as (vector_of x = vector_of y) c _.
   Next Obligation.
     intros. rewrite is. unfold both_entries.
     destruct (vector_of x), (vector_of y); simpl. split; [intuition congruence | now intros [=]].

@@ -1,6 +1,8 @@
-(** Words, each paired with its pieces: letters, unknown words, and powers with unknown exponents. *)
+(** Words, each paired with its pieces: letters, unknown words, and powers with unknown
+    exponents. *)
 Require Import Lra Lia Bool.
-Require Import KF.Definitions KF.Language KF.Algebra KF.Signs KF.Refutation KF.Mirror KF.MirrorClaims.
+Require Import KF.Definitions KF.Language KF.Algebra KF.Signs KF.Refutation KF.Mirror
+    KF.MirrorClaims.
 
 Local Set Primitive Projections.
 
@@ -11,7 +13,8 @@ Section Family.
 
   Record piece := Piece
     { letters : word; piece_M : mat symbols; piece_S : mat symbols;
-      piece_M_agrees : M letters = matrix_of piece_M; piece_S_agrees : sumM letters = matrix_of piece_S }.
+      piece_M_agrees : M letters = matrix_of piece_M;
+      piece_S_agrees : sumM letters = matrix_of piece_S }.
 
   Definition spelling (pieces : list piece) := concat (map letters pieces).
 
@@ -22,7 +25,8 @@ Section Family.
     { word_of : word; forwards : list piece; backwards : list piece;
       zero_count : count symbols; one_count : count symbols;
       spelled : word_of = spelling forwards; spelled_back : rev word_of = spelling backwards;
-      zeros_agree : natural zero_count = zeros word_of; ones_agree : natural one_count = ones word_of }.
+      zeros_agree : natural zero_count = zeros word_of;
+      ones_agree : natural one_count = ones word_of }.
 
   Definition same_pieces u v := map letters (forwards u) = map letters (forwards v).
 
@@ -36,7 +40,8 @@ Section Family.
 
   Program Definition word_as w u (same : w = word_of u) :=
     Word w (forwards u) (backwards u) (zero_count u) (one_count u) _ _ _ _.
-  Definition no_letters := Word [] [] [] (literal symbols 0) (literal symbols 0) eq_refl eq_refl eq_refl eq_refl.
+  Definition no_letters :=
+    Word [] [] [] (literal symbols 0) (literal symbols 0) eq_refl eq_refl eq_refl eq_refl.
   Program Definition joined u v :=
     Word (word_of u ++ word_of v) (forwards u ++ forwards v) (backwards v ++ backwards u)
       (count_sum (zero_count u) (zero_count v)) (count_sum (one_count u) (one_count v)) _ _ _ _.
@@ -55,11 +60,13 @@ Section Family.
   Next Obligation. subst A. destruct c; apply mmul_Id_l. Qed.
   Next Obligation. subst A. unfold Definitions.sumM. destruct c; by_entries. Qed.
   Definition one_letter c :=
-    single (letter_piece c) (letter_piece c) (literal symbols (zeros [c])) (literal symbols (ones [c]))
+    single (letter_piece c) (letter_piece c) (literal symbols (zeros [c]))
+        (literal symbols (ones [c]))
       eq_refl eq_refl eq_refl.
 
   Definition piece_symbols w i j are_M are_S :=
-    Piece w (mat_symbols symbols (M w) i are_M) (mat_symbols symbols (sumM w) j are_S) eq_refl eq_refl.
+    Piece w (mat_symbols symbols (M w) i are_M)
+        (mat_symbols symbols (sumM w) j are_S) eq_refl eq_refl.
 
   (** * What is read from a word *)
 
@@ -68,13 +75,17 @@ Section Family.
   Definition length_of u :=
     count_as (length (word_of u)) (count_sum (zeros_of u) (ones_of u)) (eq_sym (length_letters _)).
 
-  Definition product_of := fold_right (fun p rest => mat_product rest (piece_M p)) (mat_identity symbols).
+  Definition product_of :=
+    fold_right (fun p rest => mat_product rest (piece_M p)) (mat_identity symbols).
   Definition total_of :=
     let zero := integer symbols 0 in
-    fold_right (fun p rest => mat_sum (piece_S p) (mat_product rest (piece_M p))) (rows zero zero zero zero).
+    fold_right (fun p rest => mat_sum (piece_S p) (mat_product rest (piece_M p)))
+        (rows zero zero zero zero).
 
-  Obligation Tactic := intros u; rewrite spelled; unfold spelling; induction (forwards u) as [|p ps IH];
-    [reflexivity | cbn [map concat]; now rewrite ?M_app, ?sumM_app, IH, piece_M_agrees, ?piece_S_agrees].
+  Obligation Tactic :=
+    intros u; rewrite spelled; unfold spelling; induction (forwards u) as [|p ps IH];
+    [reflexivity
+    | cbn [map concat]; now rewrite ?M_app, ?sumM_app, IH, piece_M_agrees, ?piece_S_agrees].
 
   Program Definition M_of u := mat_as (M (word_of u)) (product_of (forwards u)) _.
   Program Definition S_of u := mat_as (sumM (word_of u)) (total_of (forwards u)) _.
@@ -82,7 +93,8 @@ Section Family.
   (** * Powers, which grow from the exponent 0 by one copy or by one symbol at a time *)
 
   Record repeats (u : wrd) := Repeats
-    { copies : count symbols; repeated : wrd; repeats_agree : times (word_of u) (natural copies) = word_of repeated }.
+    { copies : count symbols; repeated : wrd;
+      repeats_agree : times (word_of u) (natural copies) = word_of repeated }.
 
   Obligation Tactic := intros; cbn [natural count_sum count_product literal word_of joined].
 
@@ -99,7 +111,8 @@ Section Family.
   Next Obligation. now rewrite is, zeros_times, <- spelled. Qed.
   Next Obligation. now rewrite is, ones_times, <- spelled. Qed.
   Next Obligation. subst last. simpl. now rewrite times_add, repeats_agree, is, <- spelled. Qed.
-  Program Definition word_power u n (r : repeats u) (same : alike (counted n) (counted (copies u r)) = true) :=
+  Program Definition word_power u n (r : repeats u)
+      (same : alike (counted n) (counted (copies u r)) = true) :=
     word_as (times (word_of u) (natural n)) (repeated u r) _.
   Next Obligation. now rewrite (counts_alike _ _ same), repeats_agree. Qed.
 
@@ -119,13 +132,15 @@ Section Family.
   Qed.
 
   Lemma other_letters u v :
-    (if list_eq_dec bool_dec (spelling (forwards u)) (spelling (forwards v)) then false else true) = true ->
+    (if list_eq_dec bool_dec (spelling (forwards u)) (spelling (forwards v))
+     then false else true) = true ->
     word_of u <> word_of v.
   Proof. rewrite !spelled. now destruct list_eq_dec. Qed.
 
   (** * Slices *)
 
-  Definition has_sign s (x : num symbols) := negb (possible (meet (known [] (expansion x)) (others s))).
+  Definition has_sign s (x : num symbols) :=
+    negb (possible (meet (known [] (expansion x)) (others s))).
 
   Lemma has_sign_sound s x : has_sign s x = true -> has s (real x).
   Proof.

@@ -1,5 +1,6 @@
 (** A checker, proved correct, for the claim that some facts about the signs of polynomials cannot
-    all be true. It does not search: it follows a tree of cases, and expands the given identities. *)
+    all be true. It does not search: it follows a tree of cases, and expands the given
+    identities. *)
 Require Import Reals QArith List Bool.
 Require Import KF.Signs.
 Import ListNotations.
@@ -89,7 +90,8 @@ Section Table.
   Fixpoint closes (k : knowledge) (t : tree) : bool :=
     match t with
     | Cases i s if_not if_so =>
-        let p := expand (Cited i) in closes ((p, s) :: k) if_so && closes ((p, others s) :: k) if_not
+        let p := expand (Cited i) in
+        closes ((p, s) :: k) if_so && closes ((p, others s) :: k) if_not
     | FalseFact i => settled k false (item facts Always i)
     | FalseIdentity i =>
         let e := item identities (Identity (Number 0 1) (Number 0 1)) i in
@@ -126,7 +128,8 @@ Section Soundness.
     destruct (has_or_others s (eval symbols p)); [now left | right; intro; eauto using not_both].
   Qed.
 
-  Definition correct (k : knowledge) := Forall (fun one => has (snd one) (eval symbols (fst one))) k.
+  Definition correct (k : knowledge) :=
+    Forall (fun one => has (snd one) (eval symbols (fst one))) k.
 
   Lemma known_sound k p : correct k -> has (known k p) (eval symbols p).
   Proof.
@@ -142,7 +145,8 @@ Section Soundness.
   Proof.
     intros right. induction f; simpl; rewrite ?andb_true_iff, ?orb_true_iff; [easy | | tauto ..].
     rewrite !negb_true_iff. pose proof (known_sound k p right) as sign. split.
-    - intros none. destruct (has_or_others s (eval symbols p)); [easy | exfalso; eauto using disjoint].
+    - intros none.
+      destruct (has_or_others s (eval symbols p)); [easy | exfalso; eauto using disjoint].
     - intros none so. eauto using disjoint.
   Qed.
 
@@ -150,7 +154,8 @@ Section Soundness.
     correct k -> has (signs_of table k x) (eval symbols (expand table x)).
   Proof.
     intros right. induction x; try now apply known_sound.
-    all: cbn [signs_of expand]; rewrite ?eval_add, ?eval_mul; auto using has_square, has_sum, has_product.
+    all: cbn [signs_of expand]; rewrite ?eval_add, ?eval_mul;
+      auto using has_square, has_sum, has_product.
   Qed.
 
   Theorem refutes_sound facts further identities t :
@@ -159,7 +164,8 @@ Section Soundness.
     unfold refutes. generalize (flat_map atoms facts ++ map (expand []) further) as table.
     intros table [expanded closed]%andb_true_iff true_facts.
     rewrite forallb_forall, <- Forall_forall in expanded.
-    assert (right : correct []) by constructor. revert closed right. generalize (@nil (polynomial * signs)).
+    assert (right : correct []) by constructor. revert closed right.
+    generalize (@nil (polynomial * signs)).
     induction t as [i s if_not IH2 if_so IH1 | i | i]; cbn [closes]; intros k closed right.
     - apply andb_true_iff in closed as [first second].
       destruct (has_or_others s (eval symbols (expand table (Cited i))));

@@ -20,5 +20,6 @@ Ltac finish proof :=
 (** In comparing a mirror with a term, unfold these last, or the work can grow exponentially. *)
 Strategy 100 [vadd vsub vscale mapply madd msub mscale mmul mpow transpose trace det inverse
               entrywise both_entries M sumM phi denominator times Rle Rge Rabs Rmin Rmax
-              fix_finite fix_infinite fixed outcome cond slice whole range prefixes total every stops
+              fix_finite fix_infinite fixed outcome cond slice whole range prefixes
+              total every stops
               app rev length zeros ones not INR IZR pow Rminus Rdiv Rgt Nat.add Nat.mul].

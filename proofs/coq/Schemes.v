@@ -1,4 +1,5 @@
-(** The cases into which a certificate divides a domain, and what is known of the Christoffel tree. *)
+(** The cases into which a certificate divides a domain, and what is known of the Christoffel
+    tree. *)
 Require Import Lia ClassicalEpsilon.
 Require Import KF.Definitions KF.Language KF.Algebra.
 Local Open Scope word_scope.
@@ -24,9 +25,11 @@ Proof. induction 1; rewrite ?zeros_app, ?ones_app; [reflexivity | lia ..]. Qed.
 
 (** The two lengths differ by a multiple of the length of the whole word, and both are less. *)
 Lemma same_length (z o z' o' Z O : nat) :
-  (z * O = o * Z + 1 -> z' * O = o' * Z + 1 -> z + o < Z + O -> z' + o' < Z + O -> z + o = z' + o')%nat.
+  (z * O = o * Z + 1 -> z' * O = o' * Z + 1 -> z + o < Z + O -> z' + o' < Z + O ->
+    z + o = z' + o')%nat.
 Proof.
-  intros one other short short'. apply (Nat.div_mod_unique (Z + O) (z * o') (o * z') _ _ short short').
+  intros one other short short'.
+  apply (Nat.div_mod_unique (Z + O) (z * o') (o * z') _ _ short short').
   pose proof (f_equal (Nat.mul (z' + o')) one). pose proof (f_equal (Nat.mul (z + o)) other). lia.
 Qed.
 
@@ -59,7 +62,8 @@ Qed.
 Lemma short_has_no_pair {w v} : w = v -> (length v <? 2)%nat = true -> ~ has_pair w.
 Proof.
   intros <- short%Nat.ltb_lt ([l r] & one & ->). simpl in *.
-  destruct (node_ends _ _ one) as (u & v & -> & ->). rewrite !app_length in short. simpl in short. lia.
+  destruct (node_ends _ _ one) as (u & v & -> & ->). rewrite !app_length in short. simpl in short.
+  lia.
 Qed.
 
 (** * Cases, in the order of the kernel. An induction is on the length or the number itself. *)
@@ -96,7 +100,8 @@ Proof.
 Qed.
 
 Lemma christoffel_inner w : christoffel w ->
-  w = [0] \/ w = [1] \/ (exists p, central p /\ christoffel ([0] ++ p ++ [1]) /\ w = [0] ++ p ++ [1]).
+  w = [0] \/ w = [1]
+  \/ (exists p, central p /\ christoffel ([0] ++ p ++ [1]) /\ w = [0] ++ p ++ [1]).
 Proof.
   intros member. destruct (christoffel_node w member) as [? | [? | (u & v & _ & ->)]]; auto.
   do 2 right. exists (u ++ v). unfold central. now rewrite <- app_assoc.
@@ -127,7 +132,8 @@ Lemma christoffel_tree w : christoffel w ->
 Proof.
   intros [? | [? | (l & r & one & ->)]]; auto. do 2 right.
   destruct one as [|l r parent|l r parent]; [now left | right; left | right; right];
-    destruct (node_ends _ _ parent) as (u & v & -> & ->); exists u, v; (split; [trivial | regrouped]).
+    destruct (node_ends _ _ parent) as (u & v & -> & ->);
+    exists u, v; (split; [trivial | regrouped]).
 Qed.
 
 (** A central word takes the cases of its Christoffel word, without the two ends. *)
@@ -135,7 +141,9 @@ Qed.
 Lemma inside (p q : word) : [0] ++ p ++ [1] = [0] ++ q ++ [1] -> p = q.
 Proof. now intros [= same%app_inv_tail]. Qed.
 
-Ltac not_a_letter := match goal with same : _ = [_] |- _ => apply (f_equal (@length _)) in same; revert same; smaller end.
+Ltac not_a_letter :=
+  match goal with same : _ = [_] |- _ => apply (f_equal (@length _)) in same; revert same; smaller
+  end.
 Ltac without_ends same := repeat split; trivial; apply inside; rewrite same; regrouped.
 
 Lemma central_inner w : central w -> exists p, central p /\ christoffel ([0] ++ p ++ [1]) /\ w = p.
@@ -154,8 +162,10 @@ Lemma central_pair w : central w ->
   \/ (exists p q, central p /\ central q /\ node ([0] ++ p ++ [1]) ([0] ++ q ++ [1])
                   /\ w = p ++ [1] ++ [0] ++ q).
 Proof.
-  intros [? | [? | [same | [(q & ? & ? & same) | [(p & ? & ? & same) | (p & q & ? & ? & ? & same)]]]]]%christoffel_pair;
-    try not_a_letter; [left | right; left; exists q | do 2 right; left; exists p | do 3 right; exists p, q];
+  intros [? | [? | [same | [(q & ? & ? & same) | [(p & ? & ? & same) |
+    (p & q & ? & ? & ? & same)]]]]]%christoffel_pair;
+    try not_a_letter;
+    [left | right; left; exists q | do 2 right; left; exists p | do 3 right; exists p, q];
     without_ends same.
 Qed.
 
@@ -165,7 +175,8 @@ Lemma central_tree w : central w ->
   \/ (exists u v, node ([0] ++ u) (v ++ [1]) /\ w = u ++ v ++ [1] ++ v).
 Proof.
   intros [? | [? | [same | [(u & v & ? & same) | (u & v & ? & same)]]]]%christoffel_tree;
-    try not_a_letter; [left | right; left; exists u, v | right; right; exists u, v]; without_ends same.
+    try not_a_letter; [left | right; left; exists u, v | right; right; exists u, v];
+      without_ends same.
 Qed.
 
 (** * Moving a fact between two spellings of a word *)

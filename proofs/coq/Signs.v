@@ -35,7 +35,8 @@ Section Value.
                       0%Q 1%Q qadd qmul Qminus Qopp Qeq_bool Q2R.
   Proof.
     split; intros; unfold qadd, qmul; rewrite ?(Qeq_eqR _ _ (Qred_correct _));
-      auto using Q2R_plus, Q2R_minus, Q2R_mult, Q2R_opp, Qeq_eqR, Qeq_bool_eq; unfold Q2R; simpl; lra.
+      auto using Q2R_plus, Q2R_minus, Q2R_mult, Q2R_opp, Qeq_eqR, Qeq_bool_eq;
+      unfold Q2R; simpl; lra.
   Qed.
 
   Lemma eval_variable i : eval (variable i) = item symbols 0 i.
