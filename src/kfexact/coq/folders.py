@@ -81,7 +81,7 @@ class _Proof:
 
 
 class Folder:
-    """Coq takes longer to start than to check most proofs, so a file may hold `together` of them."""
+    """Coq takes longer to start than to check most proofs, so a file may hold several."""
 
     def __init__(self, name: str, family: Family, together: int) -> None:
         self.name, self._family, self._together = name, family, together

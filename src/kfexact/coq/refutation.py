@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from kfexact.coq.syntax import Unexportable
 from kfexact.kernel.logic import ANY, Signs, sign_of
@@ -53,117 +53,133 @@ class Cases:
 
 
 Tree = Closed | Cases
-_Literal = tuple[int, Signs]
-_Clause = tuple[Any, ...]
-"""A literal; or True and the parts that all hold; or False and those of which one does."""
 _Reasons = frozenset[int]
-"""Positions on the trail."""
+"""The positions, on the trail of decisions and their consequences, on which something rests."""
+_NONE: _Reasons = frozenset()
+
+
+class _Literal(NamedTuple):
+    poly: int
+    signs: Signs
+
+
+class _Junction(NamedTuple):
+    every: bool
+    parts: tuple[_Literal | _Junction, ...] = ()
+
+
+_Known = dict[int, tuple[Signs, _Reasons]]
+_Forced = tuple[_Literal, _Reasons]
+
+
+class _Reading(NamedTuple):
+    """A constraint's truth, and why it is false; or what it forces, and its first open literal."""
+
+    truth: bool | None
+    reasons: _Reasons = _NONE
+    forced: Sequence[_Forced] = ()
+    first: _Literal | None = None
+
+
+def _read(constraint: _Literal | _Junction, known: _Known) -> _Reading:
+    if isinstance(constraint, _Literal):
+        signs, reasons = known.get(constraint.poly, (ANY, _NONE))
+        if signs <= constraint.signs or not signs & constraint.signs:
+            return _Reading(bool(signs & constraint.signs), reasons)
+        return _Reading(None, _NONE, [(constraint, _NONE)], constraint)
+    reasons, undecided = _NONE, []
+    for reading in (_read(part, known) for part in constraint.parts):
+        if reading.truth is None:
+            undecided.append(reading)
+        elif reading.truth != constraint.every:
+            return reading
+        elif not reading.truth:
+            reasons |= reading.reasons
+    if not undecided:
+        return _Reading(constraint.every, reasons)
+    forcing = undecided if constraint.every or len(undecided) == 1 else []
+    forced = [(literal, why | reasons) for reading in forcing for literal, why in reading.forced]
+    return _Reading(None, _NONE, forced, undecided[0].first)
+
+
+def _narrowed(known: _Known, literal: _Literal, position: int) -> _Known:
+    """The change that the literal makes, if it leaves fewer signs but not none."""
+    signs, reasons = known.get(literal.poly, (ANY, _NONE))
+    fewer = signs & literal.signs
+    return {literal.poly: (fewer, reasons | {position})} if fewer and fewer != signs else {}
 
 
 class _Search:
+    """Takes cases until a constraint fails, and keeps only the cases that the failure needs."""
+
     def __init__(self, formulas: Sequence[Formula], leaves: Sequence[Sequence[Sign]]) -> None:
         self._numbers: dict[Poly, int] = {}
-        self._constraints = [self._clause(formula, True) for formula in formulas]
-        self._constraints += [
-            (False, *(self._literal(poly, ANY - signs) for poly, signs in leaf)) for leaf in leaves
-        ]
+        self._constraints = [self._constraint(formula, True) for formula in formulas]
+        for leaf in leaves:
+            denials = (self._literal(poly, ANY - signs) for poly, signs in leaf)
+            self._constraints.append(_Junction(False, tuple(denials)))
         self._polys = list(self._numbers)
-        self._order = [*range(len(formulas), len(self._constraints)), *range(len(formulas))]
+        self._leaves_first = self._constraints[len(formulas) :] + self._constraints[: len(formulas)]
         self._decisions = 0
 
-    def _literal(self, poly: Poly, signs: Signs) -> _Clause:
+    def _literal(self, poly: Poly, signs: Signs) -> _Literal | _Junction:
         if (value := poly.constant()) is not None:
-            return (sign_of(value) <= signs,)
-        return None, self._numbers.setdefault(poly, len(self._numbers)), signs
+            return _Junction(sign_of(value) <= signs)
+        return _Literal(self._numbers.setdefault(poly, len(self._numbers)), signs)
 
-    def _clause(self, formula: Formula, truth: bool) -> _Clause:
+    def _constraint(self, formula: Formula, truth: bool) -> _Literal | _Junction:
+        first, second = formula.first, formula.second
         match formula.kind:
             case "Always":
-                return (truth,)
+                return _Junction(truth)
             case "Atom":
-                return self._literal(
-                    formula.first, formula.second if truth else ANY - formula.second
-                )
+                return self._literal(first, second if truth else ANY - second)
             case "Not":
-                return self._clause(formula.first, not truth)
-        parts = (self._clause(part, truth) for part in (formula.first, formula.second))
-        return (truth == (formula.kind == "And"), *parts)
+                return self._constraint(first, not truth)
+        parts = self._constraint(first, truth), self._constraint(second, truth)
+        return _Junction(truth == (formula.kind == "And"), parts)
 
-    def refute(self, known: dict[int, tuple[Signs, _Reasons]], depth: int) -> tuple[Tree, _Reasons]:
-        """A tree that closes every branch, and the steps on the trail that it needs."""
-        known, trail = dict(known), list[tuple[_Literal, int, _Reasons]]()
-        tree, needed = self._propagate(known, depth, trail) or self._decide(
-            known, depth + len(trail)
-        )
-        for position, ((number, signs), constraint, reasons) in reversed(
-            [*enumerate(trail, depth)]
-        ):
+    def refute(self, known: _Known, start: int) -> tuple[Tree, _Reasons]:
+        """A tree that closes every branch, and what it needs of the trail before `start`."""
+        known, trail = dict(known), dict[int, tuple[_Forced, int]]()
+        failure = self._propagate(known, start, trail)
+        tree, needed = failure or self._decide(known, start + len(trail))
+        for position, ((literal, reasons), constraint) in reversed(trail.items()):
             if position in needed:
-                tree = Cases(self._polys[number], signs, tree, Closed(constraint))
+                tree = Cases(self._polys[literal.poly], literal.signs, tree, Closed(constraint))
                 needed = needed - {position} | reasons
         return tree, needed
 
-    def _propagate(self, known: Any, depth: int, trail: list[Any]) -> tuple[Tree, _Reasons] | None:
+    def _propagate(
+        self, known: _Known, start: int, trail: dict[int, tuple[_Forced, int]]
+    ) -> tuple[Tree, _Reasons] | None:
         """Note on the trail what single constraints force, until one fails or none forces more."""
         length = -1
         while length < len(trail):
             length = len(trail)
-            for constraint, clause in enumerate(self._constraints):
-                truth, reasons, forced, _ = _read(clause, known)
-                if truth is False:
-                    return Closed(constraint), reasons
-                for (number, signs), why in forced:
-                    before, earlier = known.get(number, _UNKNOWN)
-                    if before & signs and not before <= signs:
-                        known[number] = before & signs, earlier | {depth + len(trail)}
-                        trail.append(((number, signs), constraint, why))
+            for number, constraint in enumerate(self._constraints):
+                if (reading := _read(constraint, known)).truth is False:
+                    return Closed(number), reading.reasons
+                for forced in reading.forced:
+                    if change := _narrowed(known, forced[0], position := start + len(trail)):
+                        known |= change
+                        trail[position] = forced, number
         return None
 
-    def _decide(self, known: Any, depth: int) -> tuple[Tree, _Reasons]:
+    def _decide(self, known: _Known, position: int) -> tuple[Tree, _Reasons]:
         self._decisions += 1
-        readings = (_read(self._constraints[constraint], known) for constraint in self._order)
-        literal = next((first for truth, _, _, first in readings if truth is None), None)
+        literal = next(filter(None, (_read(one, known).first for one in self._leaves_first)), None)
         if literal is None or self._decisions > _MOST_DECISIONS:
             raise Unexportable("the export could not join the leaves of the certificate")
-        (number, signs), branches = literal, []
-        before, earlier = known.get(number, _UNKNOWN)
-        for taken in (ANY - signs, signs):
-            tree, needed = self.refute(
-                {**known, number: (before & taken, earlier | {depth})}, depth + 1
-            )
-            if depth not in needed:
+        branches = []
+        for signs in (ANY - literal.signs, literal.signs):
+            change = _narrowed(known, _Literal(literal.poly, signs), position)
+            tree, needed = self.refute(known | change, position + 1)
+            if position not in needed:
                 return tree, needed
-            branches.append((tree, needed - {depth}))
+            branches.append((tree, needed - {position}))
         (if_not, first), (if_so, second) = branches
-        return Cases(self._polys[number], signs, if_so, if_not), first | second
-
-
-_NONE: _Reasons = frozenset()
-_UNKNOWN = ANY, _NONE
-
-
-def _read(clause: _Clause, known: Any) -> tuple[bool | None, _Reasons, list[Any], Any]:
-    """Its truth; why it is false; the literals that it forces, and why; and an open literal."""
-    every, *parts = clause
-    if every is None:
-        (signs, reasons), literal = known.get(parts[0], _UNKNOWN), tuple(parts)
-        if signs <= parts[1] or not signs & parts[1]:
-            return bool(signs & parts[1]), reasons, [], None
-        return None, _NONE, [(literal, _NONE)], literal
-    reasons, undecided = _NONE, []
-    for part in parts:
-        reading = _read(part, known)
-        if reading[0] is None:
-            undecided.append(reading)
-        elif reading[0] != every:
-            return reading
-        elif not every:
-            reasons |= reading[1]
-    if not undecided:
-        return every, reasons, [], None
-    forcing = undecided if every or len(undecided) == 1 else []
-    forced = [(literal, why | reasons) for reading in forcing for literal, why in reading[2]]
-    return None, _NONE, forced, undecided[0][3]
+        return Cases(self._polys[literal.poly], literal.signs, if_so, if_not), first | second
 
 
 def refute(formulas: Sequence[Formula], leaves: Sequence[Sequence[Sign]]) -> Tree:
