@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 
 from kfexact.claims.terms import Kind, Term
 from kfexact.coq import names
+from kfexact.coq.outcomes import Outcomes
 from kfexact.coq.syntax import (
     FALSE,
     MATRIX,
@@ -58,40 +59,6 @@ _RELATIONS: dict[str, tuple[str, str, Callable[[int, int], bool]]] = {
 }  # fmt: skip
 _CHOICES = ("if", "abs", "min", "max")
 _ZERO = number(0)
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    """That a statement has the value true; and, if it may have no value, that it is false."""
-
-    true: Node
-    partly_false: Node | None = None
-
-    @property
-    def false(self) -> Node:
-        return self.partly_false or negation(self.true)
-
-    def __invert__(self) -> Outcomes:
-        return Outcomes(self.false, self.partly_false and self.true)
-
-    def then(self, later: Outcomes) -> Outcomes:
-        """An `and`, which reads its second part only if the first is true."""
-        reached = self.true if self.partly_false else TRUE
-        false = either(self.false, both(reached, later.false))
-        partial = self.partly_false or later.partly_false
-        return Outcomes(both(self.true, later.true), partial and false)
-
-    def otherwise(self, later: Outcomes) -> Outcomes:
-        """An `or`, which reads its second part only if the first is false."""
-        true = either(self.true, both(self.partly_false or TRUE, later.true))
-        partial = self.partly_false or later.partly_false
-        return Outcomes(true, partial and both(self.false, later.false))
-
-    def choosing(self, first: Node, second: Node) -> Node:
-        """That the condition has a value, and its branch is as these say."""
-        if first == second == TRUE and not self.partly_false:
-            return TRUE
-        return either(both(self.true, first), both(self.false, second))
 
 
 def is_count(term: Term) -> bool:
@@ -297,7 +264,7 @@ class Translation:
         key = self._key(loop, stop)
         stops = body.partly_false and call(PROP, "stops", members, passes, stop, key)
         found = Outcomes(call(PROP, "every", members, passes, key), stops)
-        return self._guarded(self.defined(loop.args[0]), found if loop.op == "all" else ~found)
+        return (found if loop.op == "all" else ~found).given(self.defined(loop.args[0]))
 
     # Statements.
 
@@ -324,18 +291,12 @@ class Translation:
                 return self._quantified(term)
             case "is_christoffel":
                 found = Outcomes(call(PROP, "christoffel", self.value(args[0])))
-                return self._guarded(self.defined(args[0]), found)
+                return found.given(self.defined(args[0]))
             case "compare" if any(map(_may_be_infinite, args)):
                 return self._unbounded(term)
             case "compare":
-                return self._guarded(both(*map(self.defined, args)), Outcomes(self._related(term)))
+                return Outcomes(self._related(term)).given(both(*map(self.defined, args)))
         raise _refusal(op)
-
-    @staticmethod
-    def _guarded(condition: Node, found: Outcomes) -> Outcomes:
-        if condition == TRUE:
-            return found
-        return Outcomes(both(condition, found.true), both(condition, found.false))
 
     def _branching(self, *terms: Term) -> Outcomes:
         parts = test, first, second = [*map(self.says, terms)]
