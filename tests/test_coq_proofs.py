@@ -4,10 +4,12 @@ import copy
 import json
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 from conftest import ROOT
+from random_claims import Reaching
 from second_checker import needs_coq, shipped_theorem, stated
 
 from kfexact.coq import runner
@@ -21,6 +23,7 @@ from kfexact.kernel.laws import LAWS
 from kfexact.kernel.ledger import Ledger, heading, metered, obligations, statement_of
 from kfexact.kernel.schemes import SCHEMES
 from kfexact.library.claims import load_claims
+from kfexact.prover.search import NotFound, find_certificate
 
 EVIL = '*) Axiom bad : False. (* " \n Require KF.Missing. '
 HOSTILE_FAMILY = f"""
@@ -165,6 +168,12 @@ def test_a_refusal_is_charged_only_to_its_own_claim(write, monkeypatch):
     assert [number for number, answer in found.items() if answer.status != ACCEPTED] == [3]
 
 
+def random_theorem(seed):
+    claim = stated(*Reaching(seed, "ab").claim())
+    with suppress(NotFound):
+        return Ledger().accept(claim, find_certificate(claim, {}, "", seconds=0.1))
+
+
 def divided(number, domain, schemes):
     """A plain truth, by an induction and then splits. The number makes it a lemma of its own."""
     claim = stated(f"w == w and {number} >= 0", f"w in {domain.replace('range', 'range(9)')}")
@@ -183,6 +192,7 @@ def test_coq_follows_the_kernel_through_each_form():
     schemes = [(domain, [by]) for by, (domains, _) in SCHEMES.items() for domain in domains]
     schemes += [("words", ["append", "prepend"]), ("palindromes", ["wrap"] * 2)]
     theorems += [divided(k, *scheme) for k, scheme in enumerate(schemes)]
+    theorems += filter(None, map(random_theorem, range(100)))
     goals = dict(goal(project, theorem) for theorem in theorems)
     found = check(project, goals, jobs=2)
     assert {name: a.reason for name, a in found.items() if a.status != ACCEPTED} == {}

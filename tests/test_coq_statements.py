@@ -3,9 +3,11 @@
 import re
 
 import pytest
+from random_claims import Reaching
 from second_checker import needs_coq, refuting, stated
 from test_records import VALUES, WHERE
 
+import kfexact
 from kfexact.claims.domains import DOMAINS
 from kfexact.claims.forms import OPERATIONS
 from kfexact.coq import statements
@@ -99,6 +101,19 @@ def test_a_statement_reads_like_its_claim():
         " let X := M F G ([1; 0]%word ++ p) in x >= 0 ->"
         " denominator F G u x <> 0 /\\ phi F G u x <= trace X"
     )
+
+
+def test_a_random_statement_is_false_where_the_evaluator_says_so():
+    """The export finds Coq's proof only if the statement's expansion is false at the witness."""
+    refuted = 0
+    for texts in (Reaching(seed, "ab", fixed_points=False).claim() for seed in range(60)):
+        [result] = kfexact.check(*texts, mode="exact", depth=1, length=2, max_n=1, jobs=1)
+        if witness := result.witness:
+            Project().refute(result._claim, witness.values | witness.inner)
+            refuted += 1
+    assert refuted > 20
+    with pytest.raises(Unexportable):
+        Project().refute(stated("x/x == 1", "x in reals"), {"a": "0", "b": "1", "x": "2"})
 
 
 FIXED_POINTS = """
