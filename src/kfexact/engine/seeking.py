@@ -60,6 +60,7 @@ class Seeker:
     submit: Callable[[Claim, Any], str]
     _searches: dict[Claim, Search | None] = field(default_factory=dict)
     _failures: dict[Claim, Failure] = field(default_factory=dict)
+    _errors: dict[Claim, Exception] = field(default_factory=dict)
     _invariants: dict[Claim, Lemma] = field(default_factory=dict)
     _proved: set[Claim] = field(default_factory=set)
     _open: set[Claim] = field(default_factory=set)
@@ -70,6 +71,8 @@ class Seeker:
         if self._takes_turns(claim):
             while claim not in self._proved and self._is_hopeful(claim) and next(self._turns, None):
                 pass
+            if claim in self._errors:
+                raise self._errors[claim]
         elif claim not in self._sought:
             self._sought.add(claim)
             hinted = bool(claim.proof.get("use")) and not self.store.covers_shipped
@@ -93,7 +96,10 @@ class Seeker:
                 waiting = [c for c in claims if self._takes_turns(c) and not self.theorem(c)]
                 for claim in waiting:
                     # A lemma may yet come, so some time is kept for it.
-                    self._try(claim, rounds, 0.7 if waiting[1:] else 1)
+                    try:
+                        self._try(claim, rounds, 0.7 if waiting[1:] else 1)
+                    except Exception as error:  # it belongs to that claim, not to the one asked for
+                        self._searches[claim], self._errors[claim] = None, error
                     yield claim
 
     def _is_hopeful(self, claim: Claim) -> bool:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice, product
 from typing import Any
 
+from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim, Variable
 from kfexact.claims.operations import constant_value
-from kfexact.claims.terms import TRUE, Kind
+from kfexact.claims.terms import TRUE, Kind, Term
 from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import metered, obligations, statement_of
 from kfexact.kernel.polynomials import Rejected
@@ -40,6 +42,16 @@ class Plan:
         return str(self.head.get("induction", {}).get("by", ""))
 
 
+class _Remembering(Reader):
+    """A search reads the same few values again and again, which would pass a reader's limit."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._read = cache(reader.read)
+
+    def read(self, text: str, place: str, kind: Kind | None = None) -> Term:
+        return self._read(text, "a value", kind)
+
+
 def _plan(claim: Claim, head: dict[str, Any], splits: Splits, *induction: str) -> Plan:
     if splits:
         head = {**head, "splits": [{"on": name, "by": by} for name, by in splits]}
@@ -47,7 +59,9 @@ def _plan(claim: Claim, head: dict[str, Any], splits: Splits, *induction: str) -
         head = {**head, "induction": dict(zip(("on", "by"), induction, strict=True))}
     statement = statement_of(claim, head)
     with metered():
-        return Plan(head, statement, obligations(claim.family, statement, {}, head)[1])
+        start, cases = obligations(claim.family, statement, {}, head)
+    reader = _Remembering(start.reader)
+    return Plan(head, statement, [replace(case, reader=reader) for case in cases])
 
 
 def _shifts(variable: Variable, times: int) -> Splits:
@@ -92,7 +106,7 @@ def _direct(claim: Claim, head: dict[str, Any]) -> Iterator[tuple[Splits, Plan]]
             plan = _plan(claim, head, splits)
         except Rejected as error:
             refusal = error
-            if "no rule" in str(error):
+            if not stated and ("no rule" in str(error) or "limit" in str(error)):
                 raise
         else:
             stated.append(on_tree)

@@ -51,6 +51,8 @@ def _setting(case: Case) -> str:
 
 def reason(plans: Sequence[Sequence[Case]], out_of_time: float | None) -> str:
     """It speaks of the plan that came nearest. `out_of_time` is the limit, if that was reached."""
+    if not plans:
+        return "no induction suits the variable that the hint names"
     nearest = max(plans, key=lambda cases: sum(bool(c.proof) for c in cases) / len(cases))
     case = next((case for case in nearest if case.proof is None), nearest[0])
     part = show(_open_part(case))

@@ -16,7 +16,7 @@ from random import Random
 from kfexact import words
 from kfexact.claims.model import Point
 from kfexact.kernel.logic import ANY, Atom, Equation, Formula, Signs
-from kfexact.kernel.polynomials import Poly
+from kfexact.kernel.polynomials import Poly, Rational
 from kfexact.kernel.rules import State
 from kfexact.kernel.words import Power, Unknown, Word
 
@@ -29,6 +29,10 @@ _PLACES = ("11", "12", "21", "22")
 _IDENTITY: Matrix = (1, 0, 0, 1)
 # Relative to its terms, a value below the first is zero and one above the second is not.
 _NOISE, _SIGNAL = 1e-14, 1e-10
+
+
+def _float(value: Rational) -> float:
+    return float(value) if max(abs(value.numerator), value.denominator) < 1e100 else nan
 
 
 def _product(x: Matrix, y: Matrix) -> Matrix:
@@ -53,7 +57,7 @@ class _Sample:
 
     def __init__(self, state: State, point: Point, random: Random) -> None:
         self._world = world = state.meaning.world
-        self._numbers = {name: float(value) for name, value in point.items()}
+        self._numbers = {name: _float(value) for name, value in point.items()}
         self._words: dict[str, str] = {}
         for name, value in state.meaning.bound.items():
             if isinstance(value, Poly):
@@ -95,7 +99,7 @@ class _Sample:
         return "".join(map(one, word))
 
     def value(self, poly: Poly) -> float:
-        return sum(prod(map(self.symbol, m), start=float(c)) for m, c in poly.terms.items())
+        return sum(prod(map(self.symbol, m), start=_float(c)) for m, c in poly.terms.items())
 
     def _products(self, word: Word) -> list[Matrix]:
         products = [_IDENTITY]
@@ -165,14 +169,8 @@ class Samples:
 
     def __init__(self, state: State, points: Sequence[Point]) -> None:
         random = Random(0)
-        try:
-            self._samples = [
-                kind(state, random.choice(points), random)
-                for kind in (_Sample, _Wild)
-                for _ in range(_COUNT)
-            ]
-        except (OverflowError, IndexError):
-            self._samples = []
+        kinds = [_Sample] * _COUNT + [_Wild] * _COUNT if points else []
+        self._samples = [kind(state, random.choice(points), random) for kind in kinds]
         self._columns: dict[str, list[float]] = {}
         self._signs: dict[int, tuple[Poly, dict[int, int]]] = {}
 
@@ -185,8 +183,7 @@ class Samples:
         if id(poly) not in self._signs:
             totals = sizes = [0.0] * len(self._samples)
             for monomial, coefficient in poly.terms.items():
-                fits = max(abs(coefficient.numerator), coefficient.denominator) < 1e100
-                term = [float(coefficient) if fits else nan] * len(self._samples)
+                term = [_float(coefficient)] * len(self._samples)
                 for name in monomial:
                     term = list(map(mul, term, self._column(name)))
                 totals, sizes = list(map(add, totals, term)), list(map(add, sizes, map(abs, term)))
