@@ -7,7 +7,7 @@ import pytest
 from kfexact.api.audits import read_options
 from kfexact.claims.files import read_claim
 from kfexact.claims.tables import Table
-from kfexact.engine.proving import Proofs
+from kfexact.engine.proving import Proofs, shipped
 from kfexact.engine.run import run
 from kfexact.kernel.ledger import Ledger, heading
 from kfexact.kernel.polynomials import Rejected
@@ -17,6 +17,7 @@ from kfexact.prover.citations import cited
 from kfexact.prover.search import NotFound, find_certificate
 
 PAPER = {claim.id: claim for claim in load_claims()}
+SHIPPED = {claim.id for claim in shipped("kalman")}
 ANY_WORD = ("palindromes", "words")
 TWINS = [
     ("ground.commutator", "b - a", "a - b"),
@@ -96,7 +97,7 @@ def test_the_twin_is_refuted(name, old, new, mode):
     )
 
 
-@pytest.mark.parametrize(("name", "old", "new"), TWINS[:26] + TWINS[28:34])
+@pytest.mark.parametrize(("name", "old", "new"), [twin for twin in TWINS if twin[0] in SHIPPED])
 def test_the_twin_is_never_proved(name, old, new):
     original, twin = PAPER[name], twin_of(name, old, new)
     proofs = Proofs(original.family, [], None, 0)
@@ -109,3 +110,32 @@ def test_the_twin_is_never_proved(name, old, new):
     known = {c.id: Lemma.of(c, ledger._proved[c].proof, basic=True) for c in lemmas}
     with pytest.raises(NotFound):
         find_certificate(replace(twin, proof={}), known, "", seconds=0.4)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("prop8.contracts", "A2 and ", ""),
+        ("prop8.fixed-point", 'w != "" and ', ""),
+        ("prop10", '"0") * count', '"0") + count'),
+        ("prop11", "n >= 1", "n >= 0"),
+        ("proof1.below", ">= phi(w, 0)", "<= phi(w, 0)"),
+        ("aux.stock-positive-12", "M(w)[1,2] > 0", "M(w)[1,2] > 1"),
+        ("aux.stock-positive-21", "F[2,1] > 0", "F[2,1] >= 0"),
+        ("aux.stock-commute", "== M(w) @", "== M(rev(w)) @"),
+        ("aux.stock-row", "x >= 0", "x >= -9"),
+        ("aux.stock-raises", 'and excess("1") <= 0', ""),
+        ("aux.stock-lowers", 'and excess("0") >= 0', ""),
+        ("aux.stock-rise", "x < y", "x <= y"),
+        ("aux.ascends", "0 <= x <= y", "0 <= y <= x"),
+        ("aux.zero-in-front", 'fix("0" + w)', 'fix("1" + w)'),
+        ("aux.one-in-front", 'has("0")', 'has("1")'),
+        ("aux.swap-in-front", '"01"', '"00"'),
+        ("aux.same-map", "M(w) == M(v)", "len(w) == len(v)"),
+        ("aux.runs", '"10" + "0"*n', '"01" + "0"*n'),
+        pytest.param("aux.recurrence", "- at(k)", "+ at(k)", marks=pytest.mark.slow),
+    ],
+)
+def test_the_twin_of_a_claim_on_fixed_points_fails(name, old, new):
+    report = run([twin_of(name, old, new)], read_options({"mode": "exact", "length": 3}))
+    assert report[0].verdict in ("refuted", "undefined")

@@ -19,9 +19,9 @@ from kfexact.kernel.schemes import HYPOTHESIS
 from kfexact.prover import instances
 from kfexact.prover.fixed import FixedPoints
 from kfexact.prover.goals import Solver
-from kfexact.prover.hands import Instance, Path, instance
+from kfexact.prover.hands import Instance, Path, instance, is_linear
 from kfexact.prover.hints import Hints
-from kfexact.prover.leaves import THOROUGH
+from kfexact.prover.leaves import QUICK, THOROUGH
 from kfexact.prover.plans import Plan
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.ring import Clock
@@ -145,7 +145,7 @@ class Case:
         """The uses of `optional` lemmas wait until their hypotheses are shown."""
         solver = Solver(clock, self.samples)
         path, waiting = Path(state, solver.desk), []
-        if proof := path.hand.ending(state.goal):
+        if proof := path.hand.ending(state.goal) or _impossible(solver, state):
             return proof
         for number, use in enumerate(uses, 1):
             needs = None
@@ -164,3 +164,10 @@ class Case:
         proof = proof or (points.solve(waiting, effort) if points.words else None)
         self.open = solver.open
         return path.close(proof)
+
+
+def _impossible(solver: Solver, state: State) -> Proof | None:
+    """The proof that a case does not occur, as the last one of a short range does not."""
+    facts = {name: fact for name, fact in state.facts.items() if is_linear(fact)}
+    proof = solver.solve(replace(state, facts=facts, goal=FALSE), QUICK, 0)
+    return proof and proof.after([step({"suppose": "_"})])

@@ -22,7 +22,7 @@ from kfexact.kernel.words import ROOT, Word, is_literal
 from kfexact.kernel.world import matmul
 from kfexact.prover.factors import by_factors
 from kfexact.prover.goals import LOGIC, Solver, decision, symbols
-from kfexact.prover.hands import Instance, Path, atoms, branching, instance, without
+from kfexact.prover.hands import Instance, Path, atoms, branching, instance, is_linear, without
 from kfexact.prover.leaves import QUICK, STEADY
 from kfexact.prover.proofs import Proof, step
 from kfexact.prover.texts import text_at, word_text
@@ -41,6 +41,13 @@ class Meeting:
     of: Word | None = None
     fraction: tuple[Poly, ...] = ()
     """Its numerator and denominator, if it is the image of another number."""
+
+
+def _rank(meeting: Meeting) -> tuple[int, int]:
+    """A plain number may settle the goal at once. Short words help with the long ones."""
+    if meeting.of is None and not meeting.fraction:
+        return 0, 0
+    return 1 + (not is_literal(meeting.word)), len(meeting.of or "..")
 
 
 class FixedPoints:
@@ -97,6 +104,10 @@ class FixedPoints:
                     filter(None, (self._using(path, law, effort) for law in laws)), None
                 )
                 path, unsettled = following or path, unsettled + [word] * (following is None)
+        for point, outcome in map(self._world.fixed_point, unsettled):
+            always = self._solver.samples.signs(path.state, outcome) == RELATIONS[">"]
+            if always and str(point) in symbols([path.state.goal]) and not self._along:
+                return None  # it is finite at every sample, so a lemma on signs is lacking
         # Whether a map has a fixed point often turns on whether it is affine.
         for word in unsettled if splits else ():
             question = atom(self._world.M(word)[2], RELATIONS[">"])
@@ -153,7 +164,7 @@ class FixedPoints:
             if second is not None and first in finite and (second, first) not in met:
                 point = self._world.fixed_point(first)[0]
                 found.append(Meeting(second, f"fix({word_text(first)})", point, first))
-        yield from sorted(found, key=lambda one: (not is_literal(one.word), len(one.of or "..")))
+        yield from sorted(found, key=_rank)
 
     def _meeting(self, word: Term, number: Term, points: dict[Poly, Word]) -> Meeting:
         [point] = self._meaning.value(number)
@@ -293,10 +304,7 @@ class FixedPoints:
 
     def _by_chains(self, path: Path, gap: Formula) -> Path | None:
         """From the orders that are known already."""
-        facts = path.state.facts.items()
-        short = {
-            n: f for n, f in facts if isinstance(f, Atom) and max(map(len, [(), *f.poly.terms])) < 2
-        }
+        short = {name: fact for name, fact in path.state.facts.items() if is_linear(fact)}
         proof = self._solver.solve(replace(path.state, facts=short, goal=gap), QUICK, 0)
         return path.having(gap, proof) if proof and isinstance(gap, Atom) else None
 

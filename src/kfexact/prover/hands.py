@@ -41,6 +41,10 @@ def atoms(formula: Formula) -> Iterator[Atom]:
     return (leaf for leaf in leaves_of(formula) if isinstance(leaf, Atom))
 
 
+def is_linear(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and not any(monomial[1:] for monomial in formula.poly.terms)
+
+
 def branching(content: dict[str, Any], proofs: list[Proof], *reads: str) -> Proof:
     return step(
         {**content, "proofs": [list(proof.steps) for proof in proofs]}, *proofs, reads=reads
