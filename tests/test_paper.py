@@ -1,29 +1,44 @@
 import re
+import runpy
 
 import pytest
 from conftest import ROOT, run_script
 
 import kfexact
 from kfexact.library.claims import load_claims
+from kfexact.report.answer import answer
 
 PAPER = {claim.id: claim for claim in load_claims()}
-MUST_BE_PROVED = r"ground\..*|prop[457]\..*|prop18\.([12456]|3-mended)"
+MUST_BE_PROVED = r"ground\..*|prop[457]\..*|prop18\.([12456]|3-mended)|thm1\.point-below"
+MANUAL = runpy.run_path(str(ROOT / "docs/refresh.py"))
+STALE = "run: python docs/refresh.py"
 
 
-def test_the_default_audit():
-    report = kfexact.audit()
+def check_errata(report, paper):
     assert report.exit_status == 0
-    assert {r.verdict for r in report if re.fullmatch(MUST_BE_PROVED, r.id)} == {"proved"}
-    assert report["thm1.point-below"].verdict == "symbolic"
-    assert report["a1"].verdict == "skipped"
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in report.counts.items())
-    assert f"{len(report)} claims: {counts}." in (ROOT / "README.md").read_text(encoding="utf-8")
-    current = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
-    assert report.to_errata() == current, "run: kfexact audit --errata docs/errata.md"
     errata = [result for result in report if result.erratum]
     assert [one.stands for one in kfexact.replay(report.to_json())] == [True] * len(errata)
     for result in errata:
         assert run_script(result.witness.script).returncode == 0, result.id
+    assert report.to_errata() == MANUAL["ERRATA"][paper].read_text(encoding="utf-8"), STALE
+
+
+def test_the_default_audit():
+    report = kfexact.audit()
+    assert {r.verdict for r in report if re.fullmatch(MUST_BE_PROVED, r.id)} == {"proved"}
+    assert report["a1"].verdict == report["thm1.general"].verdict == "skipped"
+    assert report["thm1.literal"].verdict == report["def.meeting"].verdict == "checked"
+    [theorem] = answer(report).parts[0].rows
+    assert (theorem.name, theorem.standing) == ("Theorem 1", "needs --coq")
+    check_errata(report, "2015")
+    printed = MANUAL["SCREEN"].search((ROOT / "README.md").read_text(encoding="utf-8"))[0]
+    assert printed.split() == MANUAL["screen"](report).split(), STALE
+    assert len(printed.splitlines()) <= 50
+
+
+@pytest.mark.slow
+def test_the_errata_of_2019():
+    check_errata(kfexact.audit(paper=2019), "2019")
 
 
 def test_every_numbered_statement_is_entered():
@@ -35,10 +50,41 @@ def test_every_numbered_statement_is_entered():
         assert re.search(rf"{name}\b", places), name
 
 
-def test_each_erratum_has_a_mend_and_a_word_on_its_impact():
-    errata = {name for name, claim in PAPER.items() if claim.expect != "holds"}
-    assert {claim.mends for claim in PAPER.values() if claim.mends} == errata
-    assert all(PAPER[name].impact for name in errata)
+def test_every_numbered_statement_has_a_row_in_the_answer():
+    rows = {name for row in PAPER["a1"].paper.assertions for name in (*row.claims, *row.instances)}
+    numbered = {name.partition(".")[0] for name in PAPER if re.match(r"(prop|lemma|thm)\d", name)}
+    assert {name.partition(".")[0] for name in rows} >= numbered
+
+
+@pytest.mark.parametrize("paper", [2015, 2019])
+def test_each_erratum_has_a_kind_a_cause_an_impact_and_a_remedy(paper):
+    claims = {claim.id: claim for claim in load_claims(paper=paper)}
+    errata = {name for name, c in claims.items() if c.expect != "holds" or c.kind}
+    closed = {cause.id for cause in claims[min(errata)].paper.causes if cause.closed_by}
+    assert {claim.mends for claim in claims.values() if claim.mends} | closed == errata
+    for claim in map(claims.get, errata):
+        assert claim.kind
+        assert claim.impact
+        assert claims[claim.cause].cause == claim.cause
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("lemma6", "(x + 1) / (1 - beta)", "(x + 1) / (1 - beta) / 10"),
+        ("lemma7", "d / (1 - beta)**2", "d / (1 - beta)**2 / 20"),
+        ("prop17.extremes", "- index(x - d, beta)", "- index(x - d, beta) + 1e-9"),
+        ("prop2.outside", "(n + 1)*len(z)) != z*(n + 1)", "1) != z[:1]"),
+        ("def.meeting", 'fix("10" + w) < fix("01" + p)', 'fix("10" + w) < phi("01" + p, 0)'),
+        ("thm1.literal", "beta) / beta)", "beta))"),
+    ],
+)
+def test_a_passing_claim_has_a_false_twin(name, old, new):
+    table = PAPER[name].table
+    assert old in table["holds"]
+    parts = table["holds"].replace(old, new), table["forall"], table.get("assume", "")
+    [twin] = kfexact.check(*parts, where=table["where"], mode="exact", depth=2)
+    assert twin.verdict == "refuted"
 
 
 def test_claims_are_titled_placed_and_linked():
@@ -61,3 +107,6 @@ def test_the_paper_runs_in_every_built_in_family(family):
     report = kfexact.audit(family=family, mode="exact", depth=2, length=2, max_n=1, jobs=1)
     assert report["prop4.2" if family == "ar1" else "ground.palindrome"].verdict == "checked"
     assert report["prop5.s22"].verdict == "refuted"
+    changes = answer(report).parts[0]
+    assert changes.heading == "What changes against kalman"
+    assert "Proposition 5, (8)" in [row.name for row in changes.rows]

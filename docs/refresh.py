@@ -1,0 +1,28 @@
+"""Rewrites the parts of the manual that an audit gives: the errata, and the README's screen."""
+
+import io
+import re
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import kfexact
+from kfexact.report.terminal import print_report
+
+ROOT = Path(__file__).resolve().parents[1]
+ERRATA = {"2015": ROOT / "docs/errata.md", "2019": ROOT / "docs/errata-2019.md"}
+SCREEN = re.compile(r"(?<=```text\n).*?(?=```)", re.DOTALL)
+
+
+def screen(report):
+    with redirect_stdout(io.StringIO()) as printed:
+        print_report(report, detail=False)
+    return printed.getvalue()
+
+
+if __name__ == "__main__":
+    reports = {paper: kfexact.audit(paper=paper) for paper in ERRATA}
+    for paper, path in ERRATA.items():
+        path.write_text(reports[paper].to_errata(), encoding="utf-8")
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    readme = SCREEN.sub(lambda _: screen(reports["2015"]), readme, count=1)
+    (ROOT / "README.md").write_text(readme, encoding="utf-8")
