@@ -37,11 +37,14 @@ class Scans:
         parts = {symbol: graph.split(top) for symbol, top in tops.items() if top is not graph.zero}
         if not parts:
             return graph.true if 0 in signs else graph.false
-        cores = list(dict.fromkeys(core for _, core in parts.values()))
-        content = small_gcd(*(factor for factor, _ in parts.values()))
-        pattern = tuple(
-            (s, factor // content, cores.index(core)) for s, (factor, core) in parts.items()
-        )
+        # What the multiples of one node have in common goes into its argument, not the pattern.
+        shared: dict[Node, int] = {}
+        for factor, core in parts.values():
+            first = shared.get(core, factor)
+            shared[core] = small_gcd(first, factor) * (1 if first > 0 else -1)
+        order, content = list(shared), small_gcd(*shared.values())
+        pattern = tuple((s, f // shared[core], order.index(core)) for s, (f, core) in parts.items())
+        cores = [graph.times(factor // content, core) for core, factor in shared.items()]
         slots = ", ".join(f"{{{k + 2}}}" for k in range(len(cores)))
         scanner = graph.constant(self._scanner(pattern, signs))
         return graph.call(f"{{0}}({{1}}, {slots})", scanner, text, *cores)
