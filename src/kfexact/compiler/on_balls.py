@@ -56,7 +56,7 @@ def _root(value: Ball) -> Ball:
 
 def _power(base: Ball, count: int) -> Ball:
     if abs(count) <= _MOST_EXPONENT and base != 0:
-        return base**count
+        return base * base if count == 2 else base**count
     raise Unsure
 
 

@@ -17,6 +17,7 @@ from gmpy2 import mpq
 
 from kfexact.algebra.numbers import RELATIONS, whole
 from kfexact.bandit.balls import precision
+from kfexact.claims import limits
 from kfexact.claims.forms import having
 from kfexact.claims.records import Trait
 from kfexact.claims.terms import BINDERS, Kind, Term
@@ -41,6 +42,7 @@ _TEMPLATES = {
     "mul": "{0} * {1}",
     "not": "not {0}",
     "len": "len({0})",
+    "cat": f"{{0}} + {{1}} if len({{0}}) + len({{1}}) <= {limits.WORD_LETTERS} else decline()",
     "slice": "{0}[{1}:{2}]",
     "letter": "{0}[{1} - 1] if 0 < {1} <= len({0}) else decline()",
 }
@@ -236,6 +238,7 @@ class _Writer:
         with self._block("try:"):
             self._set(self._call(below, *(self._value(side, True) for side in sides)), result)
         with self._block("except Unsure:"):
+            self._call(self._pieces.sharpen)
             self._set(self._evaluated(term), result)
         return result
 

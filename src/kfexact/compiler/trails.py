@@ -30,7 +30,7 @@ class Pieces:
     """The products of any words, by halves. Recent ones are kept."""
 
     def __init__(self, model: FastModel) -> None:
-        self._model, self._letters = model, 0
+        self._model, self._letters, self._sharp = model, 0, False
         self._short: dict[str, Product] = {}
         for word in ("", "0", "1"):
             entries, scale = model.cleared(word)
@@ -39,9 +39,22 @@ class Pieces:
         self._letter_matrices = {letter: Matrix(*model.cleared(letter)[0]) for letter in "01"}
         self._rates = [*map(_contraction, self._letter_matrices.values())]
         self.maps = lru_cache(maxsize=32)(self._maps)
+        self._root: tuple[Any, Ball] = None, None
+
+    def root(self, whole: Any) -> Ball:
+        """The last is kept, as the fixed points that a formula compares often share their root."""
+        if whole != self._root[0]:
+            self._root = whole, arb(whole).sqrt()
+        return self._root[1]
+
+    def sharpen(self) -> None:
+        """The least precision serves until it first leaves a comparison open."""
+        self._sharp = True
 
     def bits_for(self, word: str) -> int:
         """A precision that tells apart the points which the word's map draws together."""
+        if not self._sharp:
+            return _LEAST_BITS
         ones = word.count("1")
         lost = int(self._rates[0] * (len(word) - ones) + self._rates[1] * ones)
         return min(_LEAST_BITS + (lost | 63) + 1, _MOST_BITS)
@@ -88,7 +101,7 @@ class Trail:
 
     def M(self, word: str) -> Any:
         matrix, scale = self.product(word)
-        return arb_mat(matrix) / arb(scale)
+        return arb_mat(matrix) * (1 / arb(scale))
 
     def phi(self, word: str, x: Ball) -> Ball:
         known, start, point = self._last
@@ -104,5 +117,5 @@ class Trail:
         e, f, g, h = self.product(word)[0].entries()
         if f > 0 and g > 0 and h >= 0:
             gap, twice = e - h, g + g
-            return (arb(gap * gap + (f + f) * twice).sqrt() + gap) / twice
+            return (self._pieces.root(gap * gap + (f + f) * twice) + gap) / twice
         raise Unsure

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
 from math import inf, prod
 from typing import Any
 
@@ -107,28 +106,19 @@ class Plan:
 
     def cases(
         self, scope: Scope, lead_word: str, room: Callable[[], float] = lambda: inf
-    ) -> Iterator[Scope]:
+    ) -> Iterable[Scope]:
         """The cases under one lead word, whose words have at most `room()` letters in all.
 
         In symbolic mode the reals are left unbound.
         """
-        loops = [e for e in self.inner if self.mode == "exact" or not e.sampler]
+        if len(lead_word) > room():
+            return ()
+        start = scope.bind(self.lead.name, lead_word) if self.lead else scope
+        return _descend(self._loops, start, len(lead_word), room)
 
-        def descend(scope: Scope, level: int, letters: int) -> Iterator[Scope]:
-            if level == len(loops):
-                yield scope
-                return
-            extent = loops[level]
-            values, is_word = extent.values(scope), extent.variable.kind is Kind.WORD
-            if is_word:
-                values = takewhile(lambda word: letters + len(word) <= room(), values)
-            for value in values:
-                used = letters + len(value) if is_word else letters
-                yield from descend(scope.bind(extent.name, value), level + 1, used)
-
-        if len(lead_word) <= room():
-            start = scope.bind(self.lead.name, lead_word) if self.lead else scope
-            yield from descend(start, 0, len(lead_word))
+    @cached_property
+    def _loops(self) -> tuple[Extent, ...]:
+        return tuple(e for e in self.inner if self.mode == "exact" or not e.sampler)
 
     def covers(self, values: Values) -> bool:
         """Whether the words and counts of a case lie within the bounds."""
@@ -150,6 +140,21 @@ class Plan:
     def reason(self) -> str:
         """Why the claim's ceilings stop it short of the run's bounds, if it says."""
         return str(self.claim.table.get("bounds_reason", "")).strip() * self.capped
+
+
+def _descend(
+    loops: tuple[Extent, ...], scope: Scope, letters: int, room: Callable[[], float]
+) -> Iterator[Scope]:
+    if not loops:
+        yield scope
+        return
+    extent, later = loops[0], loops[1:]
+    name, values, is_word = extent.name, extent.values(scope), extent.variable.kind is Kind.WORD
+    for value in values:
+        used = letters + len(value) if is_word else letters
+        if is_word and used > room():
+            return
+        yield from _descend(later, scope.bind(name, value), used, room)
 
 
 def _is_open(variable: Variable) -> bool:
