@@ -179,3 +179,9 @@ def test_the_checkers_of_a_proof_are_named(paper):
     assert answer(report).family.endswith("checked by the kernel and Coq.")
     found = {entry["id"]: entry.get("checkers") for entry in report.to_json()["claims"]}
     assert (found["det"], found["slip"]) == (["kernel", "Coq"], None)
+
+
+def test_a_statement_that_fails_only_at_an_edge_says_so(paper, write):
+    write("all.claims.toml", CLAIMS.replace('"statement"', '"edge"'))
+    _, text = rows(kfexact.audit(paper=paper, **QUICK))["Lemma C"]
+    assert text.startswith("An edge case, at a = 0, b = 1.")

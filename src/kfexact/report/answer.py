@@ -162,7 +162,8 @@ def _unsettled(
 
 def _cases(held: Sequence[Result], report: Report) -> str:
     weakest = _weakest(held)
-    return f"Cases are {weakest}" + f" {_held(held, report)}" * (weakest != "proved") + "."
+    extent = f" {reach.covered(held, weakest, report._bounds)}" * (weakest != "proved")
+    return f"Cases are {weakest}{extent}."
 
 
 def awaits_coq(result: Result) -> bool:
@@ -210,8 +211,12 @@ def _failures(failed: Sequence[Result], whole: Sequence[Result]) -> list[str]:
     if not failed:
         return []
     first, *others = failed
-    how = "At" if len(whole) == 1 else first.id + " has no value" * (first.verdict == "undefined")
-    texts = [f"{how}{' at' * (len(whole) != 1)} {items.witness_text(first)}."]
+    named = [first.id] * (len(whole) != 1)
+    if first.erratum and first._claim.kind == "edge":
+        named = [f"An edge case{''.join(f' of {name}' for name in named)},"]
+    elif named and first.verdict == "undefined":
+        named.append("has no value")
+    texts = [" ".join([*named, "at" if named else "At", f"{items.witness_text(first)}."])]
     texts += [f"Also {', '.join(result.id for result in others)}."] * bool(others)
     if rest := [result for result in whole if not result.witness]:
         texts.append(f"The rest: {_weakest(rest)}.")

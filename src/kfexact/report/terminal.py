@@ -29,7 +29,7 @@ STYLES = {
 _MOST_ROWS = 30
 _MOST_DETAILED_FAILURES = 6
 _LONGEST_LIST = 190
-_MOST_NAMED = 4
+_MOST_NAMED = 1
 
 
 def console() -> Console:
