@@ -41,6 +41,7 @@ TWINS = [
     ('len("0"*(n - 1)) >= 0', "n in naturals"),
     ("sum(1/k for k in range(n)) >= 0", "n in naturals"),
     ("n == 0 or any(1/k > 0 or k == 0 for k in range(n + 1))", "n in naturals"),
+    ("vec(inf, 1)[2] == 1 or inf**0 == 1", ""),
     ("(1 if 1/x > 0 else 1) == 1", "x in reals"),
     # These have a value, since a loop or an `and` stops early, and are false.
     ("x > 7", "x in reals", "not (x != 0 and 1/x != 0)"),

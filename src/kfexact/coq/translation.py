@@ -196,14 +196,6 @@ class Translation:
             each = function(member, inner.defined(args[1]))
             every = call(PROP, "every", self.members(args[0]), each, self._key(term))
             return both(self.defined(args[0]), TRUE if each.args == (TRUE,) else every)
-        if op == "matmul" and args[1].op == "vec":
-            args = (args[0], *args[1].args)
-        # An array can hold an infinite value, and inf**0 is 1.
-        lenient = op in ("mat", "vec") or (
-            op == "pow" and not (args[1].op == "const" and args[1].value)
-        )
-        if lenient and any(map(_may_be_infinite, args)):
-            raise _refusal(f"{op} of a value that may be infinite")
         return both(*map(self.defined, args), self._own_condition(term))
 
     def _own_condition(self, term: Term) -> Node:
