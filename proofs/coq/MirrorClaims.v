@@ -50,7 +50,7 @@ Section Symbols.
   Record claim := Claim
     { truth : Prop; form : formula; claim_agrees : holds symbols form <-> truth }.
 
-  Definition claim_as P c (same : truth c <-> P) :=
+  Definition restated P c (same : truth c <-> P) :=
     Claim P (form c) (iff_trans (claim_agrees c) same).
 
   Obligation Tactic := intros; cbn [holds]; rewrite ?claim_agrees; try tauto.
@@ -73,7 +73,7 @@ Section Symbols.
   Qed.
   Program Definition rewritten {A} (around : A -> Prop) {x y} (same : x = y) c
       (is : truth c = around y) :=
-    claim_as (around x) c _.
+    restated (around x) c _.
   Next Obligation. now rewrite is, same. Qed.
 
   Lemma sign_means s x : has s x <->
@@ -106,11 +106,11 @@ Section Symbols.
 
   Program Definition same_matrices (A B : mat symbols) c
       (is : truth c = entrywise eq (matrix_of A) (matrix_of B)) :=
-    claim_as (matrix_of A = matrix_of B) c _.
+    restated (matrix_of A = matrix_of B) c _.
   Next Obligation. intros. rewrite is. apply same_entries. Qed.
   Program Definition same_vectors (x y : vec symbols) c
       (is : truth c = both_entries eq (vector_of x) (vector_of y)) :=
-    claim_as (vector_of x = vector_of y) c _.
+    restated (vector_of x = vector_of y) c _.
   Next Obligation.
     intros. rewrite is. unfold both_entries.
     destruct (vector_of x), (vector_of y); simpl. split; [intuition congruence | now intros [=]].

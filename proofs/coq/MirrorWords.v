@@ -119,13 +119,13 @@ Section Family.
   (** * Equations that the form of the words settles *)
 
   Program Definition empty_on_right u c (is : truth c = (INR (length (word_of u)) = 0)) v
-      (empty : forwards v = []) := claim_as (word_of u = word_of v) (c : claim symbols) _.
+      (empty : forwards v = []) := restated (word_of u = word_of v) (c : claim symbols) _.
   Next Obligation.
     rewrite is, (spelled v), empty. change 0 with (INR 0). split; [|now intros ->].
     now intros none%INR_eq%length_zero_iff_nil.
   Qed.
   Program Definition empty_on_left v c (is : truth c = (0 = INR (length (word_of v)))) u
-      (empty : forwards u = []) := claim_as (word_of u = word_of v) (c : claim symbols) _.
+      (empty : forwards u = []) := restated (word_of u = word_of v) (c : claim symbols) _.
   Next Obligation.
     rewrite is, (spelled u), empty. change 0 with (INR 0). split; [|now intros <-].
     intros none%INR_eq. symmetry. now apply length_zero_iff_nil.

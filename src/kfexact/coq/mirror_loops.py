@@ -135,7 +135,7 @@ def _statement(mirror: Mirror, node: Node) -> Image:
             new = call(PROP, "\\/", _over(parts[0], node), call(PROP, "/\\", every, here))
     step = call(PROP, f"{node.op}_{'last' if parts else 'none'}", *node.args[1:])
     image = mirror(new)
-    return mirror.define(image.value, "claim_as", node, image, f"({step} {proof})")
+    return mirror.define(image.value, "restated", node, image, f"({step} {proof})")
 
 
 def _symbol(mirror: Mirror, node: Node) -> Image:

@@ -21,6 +21,7 @@ from kfexact.storage.folders import make_folder
 from kfexact.storage.writing import write_atomically
 
 SOURCES = resources.PROOFS / "coq"
+_OTHER_NAMES = ("Laws", "Check", "Makefile")
 _FUEL = 100_000_000
 _REQUIRE = re.compile(r"^(From KF )?Require (?:Import |Export )?(.*?)\.(?=\s|$)", re.M | re.S)
 
@@ -79,7 +80,7 @@ class Project:
 
     def _folder(self, family: Family) -> Folder:
         if family not in self._folders:
-            taken = [*names.KEYWORDS, "Laws", "Check", *(path.stem for path in SOURCES.glob("*.v"))]
+            taken = [*names.KEYWORDS, *_OTHER_NAMES, *(path.stem for path in SOURCES.glob("*.v"))]
             taken += [folder.name for folder in self._folders.values()]
             stem = names.fresh(family.name, [])
             stem = stem[0].upper() + stem[1:] if stem[0].isalpha() else f"Family_{stem}"
