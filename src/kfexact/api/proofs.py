@@ -14,6 +14,7 @@ from kfexact.api.arguments import several
 from kfexact.claims.model import Claim
 from kfexact.engine import certificates as files_of
 from kfexact.engine.proving import PROVED, REJECTED, Attempt, Proofs, shipped
+from kfexact.engine.stored import Store
 from kfexact.errors import InputError
 from kfexact.library.claims import PaperLike, load_claims, select
 from kfexact.library.families import FamilyLike, load_family
@@ -165,8 +166,9 @@ def by_family(
     elif family is None:
         claims = [claim for name in resources.family_files() for claim in shipped(name)]
     else:
-        paper = load_claims(family=load_family(family))
-        claims = [c for c in paper if _is_stored(c, resources.CERTIFICATES, folder)]
+        paper = [claim for claim in load_claims(family=load_family(family)) if not claim.skip]
+        store = Store(paper[0].family, folder, fresh=False)
+        claims = [c for c in paper if any(found.own or found.reliable for found in store.find(c))]
     claims = [claim for claim in claims if claim.expect == "holds" and not claim.skip]
     if not claims and (named or only):
         raise InputError(
