@@ -42,7 +42,7 @@ id = "../../up *) Admitted. (*"
 title = {json.dumps(EVIL)}
 forall = "O in naturals, m11, symbols_, t_1, β in reals, times in words"
 where = {{ Qed = "m11 * R" }}
-holds = "Qed**2 + O + len(times) + (symbols_ - t_1*β)**2 >= 0"
+holds = "(Qed + O) * len(times) * symbols_ * t_1 * β == β * t_1 * symbols_ * len(times) * (O + Qed)"
 
 [[claim]]
 id = "UP admitted"
@@ -86,13 +86,14 @@ def forged(theorem, formula=None, old="", new=""):
 
 
 @needs_coq
+@pytest.mark.slow
 def test_coq_accepts_real_proofs_and_refuses_tampered_ones(write):
     write("odd.family.toml", HOSTILE_FAMILY)
     project, real = Project(), shipped_theorem("aux.nonnegative")
     tampered = [
         forged(real, old='{"use": "(induction)", "with": {}, "as": "use1"}, '),
         forged(real, old='"M(w)11 + M(w)21"', new='"M(w)11 + 2 M(w)21"'),
-        forged(shipped_theorem("prop4.2"), 'tr(M("10" + p)) == 2 * tr(M("01" + p)) - tr(M("10"))'),
+        forged(shipped_theorem("aux.corner"), "M(w)[2,2] >= 1 + len(w)"),
     ]
     honest = [shipped_theorem("aux.power"), *theorems_of(write("odd.claims.toml", HOSTILE_CLAIMS))]
     goals = [goal(project, theorem) for theorem in (*tampered, *honest)]
