@@ -25,17 +25,11 @@ class Clock:
     """Counts this thread's processor time, so that a busy machine finds the same proofs."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = self._lap_end = time.thread_time() + seconds
-        self._lap = seconds / 4
-
-    def start_lap(self) -> None:
-        """No one attempt may take more than its share. Raises OutOfTime if no time is left."""
-        self._lap_end = min(self._end, time.thread_time() + self._lap)
-        self.left()
+        self._end = time.thread_time() + seconds
 
     def left(self) -> float:
-        """The seconds that remain of this attempt. Raises OutOfTime if none do."""
-        if (seconds := self._lap_end - time.thread_time()) <= 0:
+        """The seconds that remain. Raises OutOfTime if none do."""
+        if (seconds := self._end - time.thread_time()) <= 0:
             raise OutOfTime
         return seconds
 
