@@ -5,12 +5,12 @@ from fractions import Fraction as Q
 
 import pytest
 from conftest import ROOT, run_script
+from false_twins import verdict_of_twin
 
 import kfexact
 from kfexact.library.claims import load_claims
 
 PAPER = {claim.id: claim for claim in load_claims(paper="2019")}
-FAMILY = ROOT / "proofs/papers/2019/follow-up.family.toml"
 ERRATA = {name for name, claim in PAPER.items() if claim.expect != "holds"}
 
 
@@ -62,11 +62,4 @@ def test_the_two_orders_cross_where_the_manual_says():
     ],
 )
 def test_a_false_twin_of_each_statement_is_refuted(name, key, old, new):
-    table = dict(PAPER[name].table)
-    assert old in table[key]
-    table[key] = table[key].replace(old, new)
-    parts = {key: table[key] for key in ("forall", "assume", "where") if key in table}
-    [result] = kfexact.check(
-        table["holds"], **parts, family=FAMILY, mode="exact", depth=1, length=2, max_n=1, jobs=1
-    )
-    assert result.verdict == "refuted"
+    assert verdict_of_twin(PAPER[name], key, old, new, "exact") == "refuted"

@@ -3,12 +3,13 @@
 import json
 
 import pytest
+from false_twins import verdict_of_twin
 
 import kfexact
 from kfexact.library.claims import load_claims
 
 GOALS = ["route", "prop7.ascending", "prop7.majorised"]
-PAPER = {claim.id: claim for claim in load_claims()}
+PAPER = {claim.id: claim for claim in load_claims(family="ar1")}
 
 # Parameters, constraints, the matrix of a letter with precision {0}, and the two precisions.
 LIKE_THE_PAPER = {
@@ -96,11 +97,4 @@ def test_a_growing_state_breaks_the_first_hypothesis(write):
     ],
 )
 def test_a_false_twin_of_each_hypothesis_is_refuted(name, key, old, new):
-    table = dict(PAPER[name].table)
-    assert old in table[key]
-    table[key] = table[key].replace(old, new)
-    parts = {key: table[key] for key in ("forall", "assume", "where") if key in table}
-    [result] = kfexact.check(
-        table["holds"], **parts, family="ar1", mode="symbolic", depth=1, length=2, symbolic_depth=1
-    )
-    assert result.verdict == "refuted"
+    assert verdict_of_twin(PAPER[name], key, old, new, "symbolic") == "refuted"
