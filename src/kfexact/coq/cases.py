@@ -108,7 +108,10 @@ def member_proof(mirror: Mirror, member: Node) -> str:
         framed = [letters("0"), word, letters("1")] if member.op == "central" else [word]
         return mirror_words.in_tree(mirror, joined(framed))
     rest = mirror.word(mirror(others[0]).value[len(mirror(word).value) :])
-    return f"(ex_intro _ {rest.within()} {mirror.same_word(others[0], joined([word, rest]))})"
+    hole = named(WORD, "hole_")
+    parted = function(hole, call(PROP, "=", others[0], joined([word, hole])))
+    proof = mirror.same_word(others[0], joined([word, rest]))
+    return f"(ex_intro ({parted}) {rest.within()} {proof})"
 
 
 def size(node: Node) -> Node:
