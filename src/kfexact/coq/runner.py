@@ -84,8 +84,9 @@ class _Build:
         message = " ".join(self.output(path).split())
         if status < 0 or re.search("Out of memory|Stack overflow", message):
             return Answer(UNKNOWN, f"Coq was stopped, or ran out of room, in {path}")
-        excerpt = message[:_EXCERPT] + "…" * (len(message) > _EXCERPT)
-        return Answer(REFUSED, f"Coq refused {path}: {excerpt}")
+        if len(message) > _EXCERPT:  # the place comes first, and the cause after all the context
+            message = f"{message[: _EXCERPT // 4]} … {message[-_EXCERPT:]}"
+        return Answer(REFUSED, f"Coq refused {path}: {message}")
 
     def run(self, name: str, paths: Sequence[str]) -> None:
         waiting, running = self._in_order(paths, {}), dict[str, subprocess.Popen[bytes]]()
