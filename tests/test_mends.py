@@ -177,6 +177,8 @@ TRUE_BUT_EMPTY = [
     ("trivial", ("2**n == n + 1", N), ("2**n == n + 1", N, "n <= 1")),
     ("trivial", ("x**3 <= y**3", XY, "x >= y"), ("x**3 <= y**3", XY, "x >= y and x <= y")),
     ("trivial", ("F[2,1]*b == a*a",), ("F[2,1]*b == a*a", "", "a == 0")),
+    ("trivial", ("a*(M(p) - M(p + p))[1,1] == b*(M(p) - M(p + p))[2,2]", PALINDROMES),
+                ("a*(M(p) - M(rev(p)))[1,1] == b*(M(p) - M(rev(p)))[2,2]", PALINDROMES)),
     ("twice", ('M(p + "0") == M("0" + p)', PALINDROMES),
               ('M(p + "0") == M(rev("0" + p))', PALINDROMES)),
     ("idle", (LOOP.format(">= 0"), WORDS), (LOOP.format("> len(w)"), WORDS)),

@@ -99,7 +99,7 @@ def _is_unmet(old: Trials, new: Trials) -> bool:
 def _leaves_little(old: Trials, new: Trials) -> bool:
     """A variable is left with few values, or a bound is met only at its edge, or all is zero."""
     if not (bounds := added(old.claim, new.claim)) and old.claim.variables == new.claim.variables:
-        return False
+        return _all_zero(new) and not _all_zero(old)
     for variable in old.claim.variables:
         before, after = ({str(t.case.values[variable.name]) for t in x.all} for x in (old, new))
         if len(after) < min(_ENOUGH_VALUES, max(len(before) / 2, 2), len(before)):

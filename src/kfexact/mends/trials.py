@@ -31,7 +31,7 @@ from kfexact.mends.trees import CONNECTIVES, parts
 
 # The naturals go past a run's usual bound, since many wrong formulas agree at 0, 1 and 2.
 _BOUNDS = Bounds(depth=4, length=8, max_n=8)
-_MORE_REALS = tuple(map(mpq, ("1/2", "2", "-1/2", "1/20", "9/10", "7/2", "100")))
+_MORE_REALS = tuple(map(mpq, ("1/2", "2", "-1/2", "1/20", "9/10", "7/2", "100", "100000")))
 _STEP = mpq(1, 1000)
 _CASES, _LARGE_CASES = 240, 60
 _LARGE = 32
