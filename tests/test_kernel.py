@@ -307,12 +307,11 @@ def test_sign_rules_hold_for_numbers():
 
 def test_the_kernel_rests_on_the_standard_library_and_the_typed_tree():
     source = ROOT / "src/kfexact"
-    for path in (*source.glob("kernel/*.py"), *source.glob("claims/*.py")):
+    below = ("kernel", "claims", "errors", "locks", "storage")
+    for path in (*source.glob("kernel/*.py"), *source.glob("claims/*.py"), source / "locks.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             assert not isinstance(node, ast.Assert)
             if isinstance(node, ast.Import | ast.ImportFrom):
                 module = getattr(node, "module", None) or node.names[0].name
-                ours = module.startswith(
-                    ("kfexact.kernel", "kfexact.claims", "kfexact.errors", "kfexact.storage")
-                )
+                ours = module.startswith(tuple(f"kfexact.{name}" for name in below))
                 assert ours or module.partition(".")[0] in sys.stdlib_module_names
