@@ -65,6 +65,12 @@ def test_a_check_runs_inside_a_pool_and_its_report_comes_back():
     assert all(report.to_json() == data for report, data in found)
 
 
+def test_a_report_on_enclosures_can_be_pickled():
+    report = kfexact.check("index(1, 1/2) + 1/index(2, 1/2) < 0", jobs=1)
+    assert report[0].verdict == "refuted"
+    assert pickle.loads(pickle.dumps(report)).to_json() == report.to_json()
+
+
 def test_a_value_in_the_parameters_can_be_pickled():
     value = kfexact.evaluate("(a + b)**2 / b", factor=True)
     assert str(pickle.loads(pickle.dumps(value))) == "(a + b)**2/b"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from kfexact.algebra import numbers
@@ -28,6 +28,10 @@ class Enclosure(Extended):
 
     def __init__(self, narrow: Callable[[int], Interval]) -> None:
         self.narrow = cache(narrow)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A function cannot go to another process, so the intervals that decide go instead."""
+        return Enclosure, (partial(_kept, {bits: self.narrow(bits) for bits in PRECISIONS}),)
 
     def _combine(self, other: Number, ends: Callable[[Interval, Interval], list[Number]]) -> Number:
         def narrow(precision: int) -> Interval:
@@ -83,6 +87,10 @@ class Enclosure(Extended):
     def __str__(self) -> str:
         low, high = map(numbers.to_fraction, self.narrow(PRECISIONS[1]))
         return f"[{decimal_text(low, 30)}, {decimal_text(high + Fraction(1, 10**30), 30)}]"
+
+
+def _kept(intervals: dict[int, Interval], precision: int) -> Interval:
+    return intervals.get(precision) or intervals[PRECISIONS[-1]]
 
 
 def interval(value: Number, precision: int) -> Interval:

@@ -96,6 +96,10 @@ class Scope:
         self.model, self.parent, self.name, self.value = model, parent, name, value
         self.memo: dict[Hashable, Any] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What is remembered stays behind: it can be large, and is found again."""
+        return Scope, (self.model, self.parent, self.name, self.value)
+
     def bind(self, name: str, value: Any) -> Scope:
         return Scope(self.model, self, name, value)
 
