@@ -79,12 +79,10 @@ class SymbolicJudge(Judge):
         claim, bound = plan.claim, scope.bindings()
         if tally.failure and discrete_key(claim, bound) >= tally.failure.key[:3]:
             return
-        met, unsettled = False, ""
+        held, unsettled = [], ""
         for found, conditions in self._branches(claim, scope):
-            if found == HOLDS and not met:
-                # A branch may hold no point, and then it is no case.
-                met = not conditions and tally.inhabited
-                met = met or self._has_point(claim, bound, conditions, hard=not tally.inhabited)
+            if found == HOLDS:
+                held.append(conditions)
             elif found in FAILURES:
                 if (why := self._refute(claim, bound, conditions, tally)) is None:
                     return
@@ -95,7 +93,9 @@ class SymbolicJudge(Judge):
                     break
         if unsettled:
             raise Undecided(f"coefficients do not settle a sign, and {unsettled}")
-        tally.count(met)
+        # A branch may hold no point, and then it is no case. Probes come first, as z3 is slow.
+        met = tally.inhabited and any(not c or any(True for _ in self._probes(c)) for c in held)
+        tally.count(met or any(self._has_point(claim, bound, c) for c in held))
 
     def _branches(self, claim: Claim, scope: Scope) -> Iterator[tuple[str, list[Condition]]]:
         try:
@@ -116,11 +116,7 @@ class SymbolicJudge(Judge):
 
         yield from self.region.branches(compute)
 
-    def _has_point(
-        self, claim: Claim, bound: Values, conditions: list[Condition], hard: bool
-    ) -> bool:
-        if not hard and any(True for _ in self._probes(conditions)):
-            return True
+    def _has_point(self, claim: Claim, bound: Values, conditions: list[Condition]) -> bool:
         with suppress(Undecided):
             for generators in self._candidates(conditions):
                 if self._found(self._case(claim, bound, generators)) == HOLDS:
