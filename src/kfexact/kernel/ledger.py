@@ -24,13 +24,12 @@ from kfexact.kernel.world import World
 
 FORMAT = 1
 _SEAL = object()
-_FUEL = 3_000_000
 _PROOF_KEYS = {"claim", "palindromic", "splits", "induction", "defined", "cases"}
 _WIDEST = {Kind.WORD: "words", Kind.WHOLE: "naturals", Kind.NUMBER: "reals"}
 
 
 @contextmanager
-def metered(fuel: int = _FUEL) -> Iterator[None]:
+def metered(fuel: int = 3_000_000) -> Iterator[None]:
     """Bound the work, and turn every other way of failing to read into a rejection."""
     token = FUEL.set([fuel])
     try:

@@ -10,8 +10,8 @@ from kfexact.claims.model import Variable
 from kfexact.kernel.polynomials import ONE, ZERO, Rejected, expect, spend
 from kfexact.kernel.words import Unknown, Word
 
-HYPOTHESIS = "(induction)"
-HYPOTHESES = (HYPOTHESIS, "(left)", "(right)")
+HYPOTHESES = ("(induction)", "(left)", "(right)")
+HYPOTHESIS = HYPOTHESES[0]
 TREE = ("christoffel", "central")
 
 # A case is written "value: known: smaller". x is the variable's value so far, and u, v, p and q are
