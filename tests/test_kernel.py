@@ -6,9 +6,7 @@ import json
 import shutil
 import subprocess
 import sys
-from fractions import Fraction
 from functools import cache
-from itertools import product
 
 import pytest
 from conftest import ROOT
@@ -18,7 +16,6 @@ from hypothesis import strategies as st
 import kfexact
 from kfexact.api.audits import claim_of
 from kfexact.engine.proving import Proofs, shipped
-from kfexact.kernel import logic
 from kfexact.kernel.ledger import Ledger, heading
 from kfexact.kernel.polynomials import Rejected
 from kfexact.prover.chains import translated
@@ -294,15 +291,6 @@ def test_bad_files_never_pass_even_when_optimised(tmp_path, text, status):
     finished = subprocess.run(command, capture_output=True, text=True)
     assert finished.returncode == status
     assert "Traceback" not in finished.stderr
-
-
-def test_sign_rules_hold_for_numbers():
-    numbers = [-2, Fraction(-1, 2), 0, 1, 3]
-    sets = [*logic.RELATIONS.values(), logic.ANY]
-    for first, second, x, y in product(sets, sets, numbers, numbers):
-        if logic.sign_of(x) <= first and logic.sign_of(y) <= second:
-            assert logic.sign_of(x + y) <= logic.sum_signs([first, second])
-            assert logic.sign_of(x * y**2) <= logic.product_signs([(first, 1), (second, 2)])
 
 
 def test_the_kernel_rests_on_the_standard_library_and_the_typed_tree():

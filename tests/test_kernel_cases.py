@@ -11,6 +11,7 @@ from kfexact import words
 from kfexact.evaluation.domains import BELONGS
 from kfexact.evaluation.plain import Model, Scope
 from kfexact.kernel.ledger import local_lemma, metered, obligations, statement_of
+from kfexact.kernel.logic import TRUE
 from kfexact.kernel.polynomials import Poly, Rejected
 
 # Different words have different matrices.
@@ -147,6 +148,28 @@ def test_what_is_shown_has_these_domains(forall, holds, head, domains):
     assert [variable.domain.value for variable in statement.variables] == domains.split()
 
 
+def test_the_hypothesis_on_a_central_word_is_at_its_parent():
+    for state in stated("tree in central", induction=by("tree", "tree"))[1][1:]:
+        for at in valuations(state):
+            own, smaller = state.values["tree"], state.lemmas["(induction)"].fixed[0][1]
+            parent = words.node_at(words.locate(f"0{at.word(own)}1").path[:-1])
+            assert at.word(smaller) == parent.word[1:-1]
+
+
+@pytest.mark.parametrize("proved", [{}, {"palindromic": "proved"}])
+def test_an_inner_word_is_its_own_reverse_only_once_that_is_proved(proved):
+    [state] = stated("w in central", "w == rev(w)", splits=[by("inner", "w")], **proved)[1]
+    with metered():
+        assert [state.goal == TRUE, state.read("w_p == rev(w_p)") == TRUE] == [bool(proved)] * 2
+
+
+def test_a_case_knows_what_each_of_its_splits_gave():
+    holds, splits = "is_christoffel(u) and is_christoffel(w)", [by("inner", v) for v in "uw"]
+    assert {state.goal for state in stated("u, w in christoffel", holds, splits=splits)[1]} == {
+        TRUE
+    }
+
+
 def test_a_loop_is_not_mistaken_for_an_outer_one_of_the_same_name():
     where = {"first": "all(k < 1 for k in range(n))"}
     holds = "first and True"
@@ -168,6 +191,7 @@ def test_a_loop_is_not_mistaken_for_an_outer_one_of_the_same_name():
         ("n in naturals", "all(False for k in range(sum(len(left('0')) for j in range(n))))", {},
          "plainly have a value"),
         ("w in words", "all(True for u in prefixes(left(w)))", {}, "not plainly a node"),
+        ("w in words", "all(True for u in suffixes(left(w)))", {}, "no rule for all over suffixes"),
         ("w in words, u in prefixes(w), u_rest in words", "True", {}, "already defined"),
         ("w in central, w_p in reals", "True", {"splits": [by("inner", "w")]}, "already defined"),
         ("w in central", "True", {"splits": [by("node", "w")], "induction": by("tree", "w")},

@@ -56,6 +56,7 @@ def samples(count=20):
 @cache
 def read(text):
     reader = Reader(FAMILY.parameters)
+    reader.define({"n_times(t)": "sum(t for k in range(n))"}, "where")
     return reader.declare(FORALL, "forall"), reader.read(text, "formula")
 
 
@@ -118,7 +119,9 @@ VALUES = """
     sum(len(v) for v in prefixes("0" + w)); sum(len(left("0")) for k in range(n))
     sum(1/x for k in range(n)) + sum(1/y for k in range(n)); sum(x**len(v) for v in prefixes(w))
     sum(sum(j for j in range(k + 1)) for k in range(n + 1))
-    sum(sum(1/(j - k) for j in range(m)) for k in range(n))
+    sum(sum(1/(j - k) for j in range(m)) for k in range(n)); sum(1/0 for k in range(n))
+    n_times(sum(k for k in range(m))) - sum(sum(k for j in range(m)) for k in range(n))
+    n_times(sum(k for k in range(m))) - sum(k for k in range(n))
 """
 # Pairs of loops that differ in one place, and so must not share a symbol.
 NEAR = """
@@ -140,8 +143,9 @@ STATEMENTS = """
     vec(x, y) == vec(1, y*y); vec(x, y) != vec(1, y*y); vec(x, y) < vec(1, 1); vec(x, y) >= 0
     u == w; u != w; w == ""; "" != w; w == w; p == rev(p); w == rev(w); "01" == "10"; "0" != "00"
     w == "0"; "01" == w; w*n == w + w; "" == ""; "0" == ""
-    abs(x) > 1; abs(x - y) == y - x; min(x, y) == x; max(x, y) > 0; min(x, 1/y) < 1; abs(x) >= abs(y)
+    abs(x) == x; abs(x) > 1; abs(x - y) == y - x; min(x, y) == x; max(x, y) > 0; min(x, 1/y) < 1; abs(x) >= abs(y)
     (x if y > 0 else 1/x) > 0; (1 if 1/x > 0 else 2) > 0; x > 0 if y > 0 else 1/x < 0
+    (1 if x > 0 or y > 0 else 2) > 1; (1 if x != y else 2) > 1; (1 if False else 2) > 1
     (w if x > 0 else u) == "0"; len(w if x > 0 else "0") > 1; "0"*abs(n - n - 2) == "00"
     F @ (vec(x, 1) if y > 0 else vec(1/x, 1)) >= 0; (1 if 1/0 > 0 else 1) == 1
     inf == inf; inf > x; x >= inf; 1/x < inf; fix(w) == inf; fix(w) < inf; inf > fix("1")
@@ -153,6 +157,8 @@ STATEMENTS = """
     all(k < x for k in range(n + 1)); any(k > x for k in range(n + 1)); all(False for k in range(0))
     all(1/(k - 1) > x for k in range(n + 2)); any(1/(k - 1) > x for k in range(n + 2))
     all(1/(k - 1) > x for k in range(3)); any(v == u for v in prefixes(w + "1")); any(True for k in range(m, n))
+    any(len(v) > 0 and 1/(len(v) - 2) < 0 for v in prefixes("011"))
+    any(len(v) > 0 and 1/(len(v) - 3) < 0 for v in prefixes("011"))
     all(k < 1 for k in range(n)) == any(k < 1 for k in range(n)); all(False for v in prefixes(left("0")))
     all(any(j > k for j in range(m + 1)) for k in range(n + 1)); all(k > 0 for k in range(abs(n - m)))
     sum(abs(k - x) for k in range(n + 1)) > 2; sum(k for k in range(3) if k > x) > 2

@@ -5,12 +5,31 @@
 
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import pytest
 from kernel_symbols import family
 
-from kfexact.kernel.ledger import Ledger, Theorem, heading, local_lemma, metered, says_palindromic
+import kfexact
+from kfexact.claims.model import Variable
+from kfexact.claims.terms import TRUE as TRUE_TERM
+from kfexact.kernel.ledger import (
+    Ledger,
+    Theorem,
+    heading,
+    local_lemma,
+    metered,
+    obligations,
+    says_palindromic,
+    statement_of,
+)
+from kfexact.kernel.logic import ANY, RELATIONS, TRUE, junction, product_signs, sign_of, sum_signs
 from kfexact.kernel.polynomials import Rejected, number, read_poly, spend, symbol
+from kfexact.kernel.rules import check
+from kfexact.kernel.schemes import Case, Scheme, divide
+from kfexact.kernel.words import ROOT, standard_pair
+from kfexact.kernel.world import World
+from kfexact.resources import CERTIFICATES
 
 FAMILY = family("a", "mat(1, a, 0, 1)", "mat(1, 0, 1, 1)", assume="a >= 0")
 FORALL = "x, y in reals, n in naturals, u, w in words"
@@ -81,6 +100,11 @@ ONE_LESS = leaf(["1", "assume"], ["1"])
         ("x > 0", "x > 0 and x + 1 > 0", "x > 0 and x + 1 < 0", [{"split": [fact("assume"), leaf(["1", "s.1"], ["1"])], "as": "s"}]),
         ("True", "x > 0 or x <= 0", "x > 0 or x < 0", [{"choose": 2, "as": "c"}, *fact("c")]),
         ("True", "x > 0 or x <= 0", "x > 0 or x < 0", [{"choose": 1, "as": "c"}, *fact("c")]),
+        ("True", "x > 0 or x < 0 or x == 0", "x > 0 or x < 0 or x == 1", [{"choose": 3, "as": "c"}, have("x", "==", leaf(["x"])), *fact("h")]),
+        ("True", "sum(1/x for k in range(3, 1)) == 0", "sum(1/x for k in range(1, 3)) == 0", DONE),
+        ("True", 'sum(1 for v in prefixes("01")) == 3', 'sum(1 for v in prefixes("01")) == 2', DONE),
+        ('w == ""', "len(w) == 0", "len(w) == 1", fact("assume")),
+        ('"" == w', "len(w) == 0", "len(w) == 1", leaf(["-1", "assume"])),
         ("x > 0", "x >= 0", "x < 0", [{"suppose": "c"}, *leaf(["-1", "c"], ["1", "assume"])]),
         ("x > 0", "x >= 0", "x <= 0", [{"suppose": "c"}, *ABSURD]),
         ("x > 0", "x + 1 > 0", "x - 1 > 0", [have("x + 1", ">", ONE_LESS), *fact("h")]),
@@ -117,6 +141,9 @@ def test_a_proof_serves_its_claim_and_not_a_false_twin(assume, holds, twin, proo
         ("True", "x > 0", leaf([]), "term is empty"),
         ("True", "x > 0", leaf("x"), "must be a list"),
         ("True", "x > 0", fact("none"), "no fact"),
+        ("True", "x > 0", fact("natural zeros(x)"), "no fact"),
+        ("True", "True", [use("(fixed)", w="w_rest"), *DONE], "w_rest"),
+        ("True", "True", [{"show": "x", "as": "h", "proof": DONE}, *DONE], "must be a statement"),
         ("x != 0", "x > 0", fact("assume.recip"), "no fact"),
         # A part is not in hand in its own proof, nor a fact outside its branch.
         ("True", "x > 0 and y > 0", [{"split": [fact("s.1"), fact("s.2")], "as": "s"}], "case 1: step 1: no fact"),
@@ -167,6 +194,14 @@ def test_a_wrong_proof_is_rejected(assume, holds, proof, cause):
         accept(claim(holds, assume), proof)
 
 
+def test_a_prefix_and_its_rest_have_the_letters_of_the_word():
+    proof = leaf(["1", "prefix s.14"], ["ones(s_rest)"])
+    forall = "w in words, s in prefixes(w)"
+    accept(claim('count(w, "1") >= count(s, "1")', forall=forall), proof)
+    with pytest.raises(Rejected, match="signs"):
+        accept(claim('count(w, "1") > count(s, "1")', forall=forall), proof)
+
+
 def test_a_lemma_gives_its_conclusion_or_else_its_hypotheses_fail():
     whole, positive = {"m": "0", "n": "n"}, claim("1 <= n", "0 < n")
     accept(positive, [use("(whole)", fact("assume"), **whole), *fact("u")])
@@ -202,6 +237,7 @@ def test_a_lemma_takes_only_members_of_its_domains(lemma, inside, outside):
         (own("v in palindromes"), {"v": "w"}),
         (own("k in range(1, 3)"), {"k": "0"}),
         (own("k in range(1, 3)"), {"k": "3"}),
+        (own("k in range(1, 3), j in range(3)"), {"k": "3", "j": "0"}),
         (own("z in reals", assume="z > 0"), {"z": "x"}),
     ],
 )
@@ -221,6 +257,17 @@ def test_an_induction_hypothesis_is_fixed_in_one_variable_alone():
     )
     with pytest.raises(Rejected, match="identity is false"):
         accept(claim("x*n == 0", forall=forall), DONE, step, induction=by)
+
+
+def test_a_loop_in_an_induction_hypothesis_has_the_values_that_it_was_given():
+    by, forall = {"on": "n", "by": "next"}, "n in naturals, x in reals"
+    true = claim("sum(x for k in range(n)) == n*x", forall=forall)
+    accept(true, DONE, [use("(induction)", x="x"), *fact("u")], induction=by)
+    # If all these sums had one symbol, the hypotheses at x and at 0 would give n*x == 0.
+    steps = [use("(induction)", x="x"), {**use("(induction)", x="0"), "as": "zero"}]
+    steps += [have("n x", "==", leaf(["1", "zero"], ["-1", "u"])), *fact("u")]
+    with pytest.raises(Rejected, match="identity is false"):
+        accept(true, DONE, steps, induction=by)
 
 
 def test_a_lemma_is_cited_only_once_proved_and_in_its_own_family():
@@ -311,6 +358,13 @@ def test_a_certificate_names_all_of_its_claim_and_family():
             Ledger().accept(mine, {"format": 1, **label, key: {}, "cases": [DONE]})
 
 
+@pytest.mark.parametrize("key", ["format", "claim", "family"])
+def test_a_certificate_needs_each_key_of_its_heading(key):
+    whole = {"format": 1, **heading(claim("True")), "cases": [DONE]}
+    with pytest.raises(Rejected, match=key):
+        Ledger().accept(claim("True"), {k: v for k, v in whole.items() if k != key})
+
+
 def test_only_the_ledger_makes_a_theorem():
     with pytest.raises(TypeError, match="only the kernel"):
         Theorem(claim("False"), None)
@@ -363,6 +417,74 @@ def test_the_limit_on_nesting(wrap):
         accept(absurd, [*start, *nested(81, wrap)])
 
 
+def test_a_split_does_not_start_the_count_of_nesting_again():
+    def proof(depth):
+        inner = nested(depth, lambda proof: [{"show": "True", "as": "h", "proof": proof}, *DONE])
+        first = [{"show": "True", "as": "h", "proof": inner}, *fact("assume.1")]
+        return [{"split": [first, fact("assume.2")], "as": "s"}]
+
+    both = claim("x > 0 and y > 0", "x > 0 and y > 0")
+    accept(both, proof(78))
+    with pytest.raises(Rejected, match="nests too deeply"):
+        accept(both, proof(79))
+
+
+def test_a_check_that_overflows_the_stack_is_rejected_and_leaves_the_outer_fuel():
+    with metered(1):
+        with pytest.raises(Rejected, match="too deep"), metered():
+            raise RecursionError("too deep")
+        with pytest.raises(Rejected, match="limit on work"):
+            spend(2)
+
+
+X, LONG = symbol("x"), " + ".join(f"x^{k}" for k in range(1, 9))
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda state, term: X + X,
+        lambda state, term: X - X,
+        lambda state, term: X * X,
+        lambda state, term: read_poly(LONG),
+        lambda state, term: junction(False, [state.facts["assume.1"]]),
+        lambda state, term: standard_pair(("0", "1"), [ROOT]),
+        lambda state, term: state.meaning.word(term('"0"')),
+        lambda state, term: state.meaning.says(term("True")),
+        lambda state, term: state.meaning._spelled(term("x"), ()),
+        lambda state, term: state.assuming(TRUE, "name"),
+        lambda state, term: state._factor("assume.1"),
+        lambda state, term: state.rewrite([["assume.2", 0, "forward"]]),
+        lambda state, term: check(state.showing(TRUE), DONE),
+        lambda state, term: divide(Case({"w": ()}), [Scheme(Variable("w", TRUE_TERM), "append", False)], None),
+    ],
+    ids=range(14),
+)  # fmt: skip
+def test_each_kind_of_work_is_metered(work):
+    with metered():
+        statement = statement_of(claim("u == w", "x > 0 and u == w"), {})
+        [state] = obligations(FAMILY, statement, {}, {})[1]
+        work(state, term := lambda text: state.reader.read(text, "term"))
+    with pytest.raises(Rejected, match="limit on work"), metered(0):
+        work(state, term)
+
+
+def test_two_expressions_never_share_a_digest():
+    world = World([])
+    with pytest.raises(Rejected, match="same digest"):
+        for k in range(50_000):  # among so many, two digests of 24 bits agree
+            world.digest(f"{k} x", None)
+
+
+def test_sign_rules_hold_for_numbers():
+    numbers = [-2, Fraction(-1, 2), 0, 1, 3]
+    sets = [*RELATIONS.values(), ANY]
+    for first, second, x, y in product(sets, sets, numbers, numbers):
+        if sign_of(x) <= first and sign_of(y) <= second:
+            assert sign_of(x + y) <= sum_signs([first, second])
+            assert sign_of(x * y**2) <= product_signs([(first, 1), (second, 2)])
+
+
 @pytest.mark.parametrize(
     ("work", "limit", "cause"),
     [
@@ -382,3 +504,10 @@ def test_a_limit_is_exact(work, limit, cause):
         work(limit)
     with pytest.raises(Rejected, match=cause), metered():
         work(limit + 1)
+
+
+def test_the_shipped_certificates_are_accepted():
+    statuses = {(one.family, one.id): one.status for one in kfexact.verify()}
+    assert set(statuses.values()) == {"proved"}
+    assert {("ar1", f"prop4.{k}") for k in range(2, 7)} <= set(statuses)
+    assert len(statuses) == len(list(CERTIFICATES.glob("*/*.json")))

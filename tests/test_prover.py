@@ -12,13 +12,6 @@ from kfexact.prover.search import NotFound, find_certificate
 OWN_FAMILY = 'parameters = ["s"]\nassume = "s >= 1"\nF = "mat(1, s, 0, 1)"\nG = "mat(1, 0, s, s)"'
 
 
-def test_the_shipped_certificates_are_accepted():
-    statuses = {(one.family, one.id): one.status for one in kfexact.verify()}
-    assert set(statuses.values()) == {"proved"}
-    assert {("ar1", f"prop4.{k}") for k in range(2, 7)} <= set(statuses)
-    assert len(statuses) == len(list(ROOT.glob("proofs/certificates/*/*.json")))
-
-
 def test_certificates_are_regenerated_from_nothing(tmp_path):
     statuses = kfexact.prove(out=tmp_path, only=["prop4", "prop5", "prop7"])
     assert [one.status for one in statuses] == ["proved"] * 12
