@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: audit test slow lint bench notebooks
+.PHONY: audit test slow lint mutants bench notebooks
 
 audit: $(VENV)/.installed
 	$(BIN)/kfexact audit
@@ -18,6 +18,9 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+mutants: $(VENV)/.mutating
+	$(BIN)/python tools/mutants/run.py $(OPTIONS)
 
 bench: $(VENV)/.developing
 	$(BIN)/python -m compileall -q src
@@ -35,4 +38,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.developing: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.mutating: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[mutants]'
 	touch $@ $(VENV)/.installed
