@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import Counter
-from os.path import commonprefix
+from itertools import takewhile
 
 import libcst as cst
 from libcst.metadata import MetadataWrapper, PositionProvider
@@ -89,11 +89,16 @@ def definitions(body, prefix=""):
                     yield target.value, node
 
 
+def alike(old, new):
+    """For how many tokens they agree."""
+    return len([*takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False))])
+
+
 def described(old, new):
     """The change as `before ⟦old → new⟧ after`, with no line number for an edit to shift."""
     old, new = (TOKEN.findall(" ".join(re.sub(r"  # .*", "", s).split())) for s in (old, new))
-    start = len(commonprefix([old, new]))
-    end = len(commonprefix([old[start:][::-1], new[start:][::-1]]))
+    start = alike(old, new)
+    end = alike(old[start:][::-1], new[start:][::-1])
     before, after = old[max(start - 4, 0) : start], old[len(old) - end :][:3]
     parts = before, old[start : len(old) - end], new[start : len(new) - end], after
     texts = ("".join(part).strip() for part in parts)
