@@ -1,0 +1,55 @@
+"""For how many errata --mend finds the project's own mend, or one as good. See docs/mends.md.
+
+    python benchmarks/mends.py [--paper 2019] [--only ID]...
+
+The search is run here. The judgements are model-labelled, and stand in mends.toml beside this file.
+A suggestion that has no label there counts for nothing.
+"""
+
+import argparse
+import statistics
+import time
+import tomllib
+from collections import Counter
+from pathlib import Path
+
+from kfexact.api.audits import read_options
+from kfexact.engine.run import run
+from kfexact.library.claims import load_claims, select
+from kfexact.mends.search import with_mends
+
+GOOD = ("ours", "as good")
+
+
+def labels_of(paper):
+    """The label of each judged suggestion, by the id of its erratum and the text of its change."""
+    judged = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
+    return {(one["id"], one["change"]): one["label"] for one in judged.get(paper, ())}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("--paper", default="2015")
+    parser.add_argument("--only", action="append", default=[])
+    arguments = parser.parse_args()
+    labels, options = labels_of(arguments.paper), read_options({"jobs": 1})
+    claims = select(load_claims(paper=arguments.paper), arguments.only)
+    best, first, seconds = Counter(), 0, []
+    for erratum in (claim for claim in claims if claim.expect != "holds" and not claim.skip):
+        report = run([erratum], options)
+        started = time.process_time()
+        found = with_mends(report, options)[0].mends_found or ()
+        seconds.append(time.process_time() - started)
+        given = [labels.get((erratum.id, mend.change), "no label") for mend in found]
+        best[next((label for label in GOOD if label in given), "other" if found else "none")] += 1
+        first += bool(given) and given[0] in GOOD
+        print(f"{erratum.id} ({seconds[-1]:.1f} s)", flush=True)
+        for label, mend in zip(given, found, strict=True):
+            print(f"    {label:8} {mend.verdict:8} {mend.change}")
+    print(f"\n{len(seconds)} errata:", ", ".join(f"{n} {label}" for label, n in best.most_common()))
+    print(f"{sum(best[label] for label in GOOD)} found, {first} by the first suggestion")
+    print(f"processor seconds: median {statistics.median(seconds):.1f}, most {max(seconds):.1f}")
+
+
+if __name__ == "__main__":
+    main()
