@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import reduce
 from math import gcd
 from typing import Any
 
@@ -16,6 +17,7 @@ _MOST_DEGREE = 5_000
 _MOST_CONSTANT_BITS = 100_000
 _MOST_CONSTANT_TERMS = 2_000
 _MOST_NESTED_LOOPS = 12
+_FEW_TERMS, _MOST_TERMS = 4, 32
 DIFFERENCE = "{0} - {1}"
 
 
@@ -76,6 +78,7 @@ class Graph:
         self.root = Loop()
         self.nodes: list[Node] = []
         self._known: dict[Hashable, Node] = {}
+        self._terms: dict[Node, dict[Node, int]] = {}
         self.zero, self.one = self.constant(0), self.constant(1)
         self.false, self.true = self.zero, self.one
 
@@ -158,11 +161,29 @@ class Graph:
         (c, u), (d, v) = self.split(x), self.split(y)
         if u is v:
             return self.times(c + d, u)
-        factor, x, y = self.common(*((x, y) if u.number < v.number else (y, x)))
+        shared, x, y = self.common(*((x, y) if u.number < v.number else (y, x)))
         degree = max(x.degree, y.degree)
         if self.split(y)[0] < 0:
-            return self.times(factor, self.call(DIFFERENCE, x, self.times(-1, y), degree=degree))
-        return self.times(factor, self.call("{0} + {1}", x, y, degree=degree))
+            total = self.call(DIFFERENCE, x, self.times(-1, y), degree=degree)
+        else:
+            total = self.call("{0} + {1}", x, y, degree=degree)
+        left, right = self._terms_of(x), self._terms_of(y)
+        terms = {t: factor for t in left | right if (factor := left.get(t, 0) + right.get(t, 0))}
+        if len(terms) <= _MOST_TERMS:
+            self._terms.setdefault(total, terms)
+        return self.times(shared, total)
+
+    def _terms_of(self, x: Node) -> dict[Node, int]:
+        """x as a sum of whole multiples of nodes."""
+        factor, core = self.split(x)
+        return {term: factor * own for term, own in self._terms.get(core, {core: 1}).items()}
+
+    def collected(self, x: Node) -> Node:
+        """x with like terms gathered, if few are left. Multiples of one sum then share a node."""
+        if len(terms := self._terms_of(x)) > _FEW_TERMS:
+            return x
+        multiples = (self.times(terms[t], t) for t in sorted(terms, key=lambda t: t.number))
+        return reduce(self.add, multiples, self.zero)
 
     def mul(self, x: Node, y: Node) -> Node:
         (c, u), (d, v) = self.split(x), self.split(y)

@@ -39,7 +39,7 @@ class Backend:
         return self.arithmetic.over(*map(self.graph.constant, self.model.split(value)))
 
     def has_sign(self, node: Node, signs: Signs) -> Node:
-        graph = self.graph
+        graph, node = self.graph, self.graph.collected(node)
         if node.constant:
             return graph.true if self._is_certain(node.value, signs) else graph.false
         factor, core = graph.split(node)
