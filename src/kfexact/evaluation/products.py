@@ -80,21 +80,22 @@ class Products:
     def walk(self, path: str, depth: int) -> Iterator[Block]:
         """The central words of the subtree at `path`, depth first, one product a word.
 
-        At the node (0u, v1) the central word is uv, so its children's are u·0uv and uv1·v.
+        At the node (0u, v1) the central word is c = uv, so its children's are u0·c and c·1v.
         """
-        zero, one, empty = self.block("0"), self.block("1"), self.block("")
-        stack = [(empty, empty, 0)]
+        seam = self.block("10")
+        stack = [(self.block(""), self.block("0"), self.block("1"), 0)]
         while stack:
-            u, v, level = stack.pop()
-            central = join(u, v)
+            central, before, after, level = stack.pop()
             if level >= len(path):
                 yield central
             if level < depth:
-                turn = path[level : level + 1]
+                turn, inner = path[level : level + 1], level + 1 < depth  # a leaf needs no parts
                 if turn != "L":
-                    stack.append((join(central, one), v, level + 1))
+                    part = join(central, seam) if inner else before
+                    stack.append((join(central, after), part, after, level + 1))
                 if turn != "R":
-                    stack.append((u, join(zero, central), level + 1))
+                    part = join(seam, central) if inner else after
+                    stack.append((join(before, central), before, part, level + 1))
 
 
 class FastModel(Model):
