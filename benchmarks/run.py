@@ -72,7 +72,8 @@ def pari():
             path, source = Path(folder, "run.gp"), (HERE / f"{script}.gp").read_text()
             path.write_text(f"a=1/3; b=2; depth={depth}; nmax=2; {settings};\n{source}")
             peer = ["gp", "-q", "-f", "-s", "2G", str(path)], printed.format(2 ** (depth + 1) - 1)
-            show(f"{work}, depth {depth}", *race(exact(depth, *ours), peer), "PARI/GP", target)
+            times = race(exact(depth, *ours), peer, repeats=5)
+            show(f"{work}, depth {depth}", *times, "PARI/GP", target)
 
 
 def jobs():
