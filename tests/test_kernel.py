@@ -1,4 +1,4 @@
-"""The kernel must reject every wrong certificate. The small ones here are written by hand."""
+"""The kernel must reject every wrong certificate. The small ones here come from no prover."""
 
 import ast
 import copy
@@ -45,7 +45,7 @@ def stored(name):
     return certificate, lambda changed: proofs._ledger.accept(claim, changed, lemmas)
 
 
-def test_a_leaf_by_hand():
+def test_a_leaf():
     # The family gives -a <= 0 and a - b < 0.
     submit("b > 0", "", [leaf(["-1", "family.1"], ["-1", "family.2"])])
     submit("x*x - 2*x + 1 >= 0", "x in reals", [leaf(["1", {"square": "x + -1"}])])

@@ -1,4 +1,4 @@
-"""The rules for the tree, words, fixed points, loops and choices, each used and misused by hand.
+"""The rules for the tree, words, fixed points, loops and choices, each used and misused directly.
 
 Most misuses are of a false claim, with the certificate that would prove it if one guard were gone.
 """
