@@ -1,4 +1,5 @@
 import os
+import re
 
 import browser
 import pytest
@@ -101,3 +102,10 @@ def test_errata_name_only_the_files_own_publication(write, line):
     errata = kfexact.audit(write("mine.claims.toml", text)).to_errata()
     assert "Dance" not in errata
     assert ("as printed in A. Markov (1879)" in errata) == bool(line)
+
+
+def test_an_abbreviation_is_not_defined_as_itself_and_a_statement_is_no_number():
+    where = {"y1": 'fix("1")', "small": "y1 < 9"}
+    text = kfexact.check("small", where=where, mode="exact").to_markdown()
+    assert '- **where:** y1 = fix("1")' in text
+    assert re.search(r"where:\*\* \$\\text\{small\}.*Leftrightarrow", text)

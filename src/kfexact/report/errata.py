@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 from kfexact.engine.results import PASSES, Report, Result
@@ -81,9 +80,7 @@ def _section(number: int, fault: Fault, report: Report) -> list[str]:
 
 
 def _is_formula(item: Item) -> bool:
-    """Not so for an abbreviation that is typeset as the very thing that it stands for."""
-    sides = re.sub(r"\\mathtt\{(\d+)\}", r"\1", "".join(item.lines)).split(" = ")
-    return item.label in _FORMULA and (item.label != "where" or len(set(sides)) > 1)
+    return item.label in _FORMULA and bool(item.lines)
 
 
 def _labelled(label: str, text: str) -> str:

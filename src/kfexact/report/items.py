@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from kfexact.claims.files import definitions_in
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.show import show
-from kfexact.claims.terms import TRUE, Kind
+from kfexact.claims.terms import TRUE, Kind, Term
 from kfexact.claims.text import printable, shorten
 from kfexact.engine.results import Coverage, Report, Result
 from kfexact.engine.witnesses import Witness
@@ -151,8 +152,7 @@ def statement_items(claim: Claim) -> Iterator[Item]:
     for named in definitions_in(claim, *terms) if own and terms else ():
         if named.label and named.label[0] in own:
             body = replace(named, label=None)
-            line = " = ".join(dict.fromkeys(map(latex.latex, (named, body))))
-            yield Item("where", shorten(f"{show(named)} = {show(body)}"), (line,))
+            yield Item("where", shorten(f"{show(named)} = {show(body)}"), _defining(named, body))
     shared = f", with the same cause as {claim.cause}" * (claim.cause not in ("", claim.id))
     prose = {
         "note": claim.note,
@@ -163,6 +163,14 @@ def statement_items(claim: Claim) -> Iterator[Item]:
     yield from (Item(label, printable(text)) for label, text in prose.items() if text)
     if claim.uses:
         yield Item("uses", printable(", ".join(claim.uses)))
+
+
+def _defining(named: Term, body: Term) -> tuple[str, ...]:
+    """No line for an abbreviation that is typeset as the very thing that it stands for."""
+    sides = [*map(latex.latex, (named, body))]
+    if len({re.sub(r"\\mathtt\{(\d+)\}", r"\1", side) for side in sides}) == 1:
+        return ()
+    return ((r" \;\Leftrightarrow\; " if body.kind is Kind.TRUTH else " = ").join(sides),)
 
 
 def witness_items(result: Result, witness: Witness) -> Iterator[Item]:
