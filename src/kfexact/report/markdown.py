@@ -12,7 +12,7 @@ from kfexact.progress import stage
 from kfexact.report import items
 from kfexact.report.answer import Answer, answer
 from kfexact.report.items import Item
-from kfexact.report.reach import bounds_text
+from kfexact.report.reach import bounds_text, shallow_text
 from kfexact.report.script import script_for
 from kfexact.version import __version__
 
@@ -87,6 +87,8 @@ def report_markdown(report: Report) -> str:
     if found := answer(report):
         parts += [answer_markdown(found), "## The run\n"]
     parts.append(f"kfexact {__version__}; {bounds_text(report)}.\n")
+    if short := shallow_text(report):
+        parts.append(f"{escaped(short)}\n")
     parts += [
         f"- **{n} {verdict}:** {items.meaning(verdict, report)}."
         for verdict, n in report.counts.items()

@@ -104,3 +104,14 @@ def shallow(report: Report) -> dict[str, list[str]]:
         if sets and sets[0].depth < wanted:
             found.setdefault(printable(plan.reason), []).append(plan.claim.id)
     return found
+
+
+def shallow_text(report: Report) -> str:
+    groups = [
+        (plural(len(ids), "claim") if ids[1:] else ids[0])
+        + (f", as {reason}" if reason else ", by their own bounds")
+        for reason, ids in shallow(report).items()
+    ]
+    depth = min(USUAL_DEPTH, report._bounds.depth)
+    text = f"Short of depth {depth} to save time (see --lift-bounds): {'; '.join(groups)}."
+    return text if groups else ""

@@ -29,7 +29,6 @@ STYLES = {
 _MOST_ROWS = 30
 _MOST_DETAILED_FAILURES = 6
 _LONGEST_LIST = 190
-_MOST_NAMED = 1
 
 
 def console() -> Console:
@@ -113,14 +112,8 @@ def _say(out: Console, text: str, style: str = "") -> None:
 
 
 def _print_shallow(out: Console, report: Report) -> None:
-    groups = [
-        (reach.plural(len(ids), "claim") if ids[_MOST_NAMED:] else ", ".join(ids))
-        + (f", as {reason}" if reason else ", by their own bounds")
-        for reason, ids in reach.shallow(report).items()
-    ]
-    if groups:
-        depth = min(reach.USUAL_DEPTH, report._bounds.depth)
-        _say(out, f"Short of depth {depth} to save time (see --lift-bounds): {'; '.join(groups)}.")
+    if text := reach.shallow_text(report):
+        _say(out, text)
 
 
 def _print_claims(out: Console, report: Report, detail: bool) -> None:
