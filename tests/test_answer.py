@@ -185,3 +185,21 @@ def test_a_statement_that_fails_only_at_an_edge_says_so(paper, write):
     write("all.claims.toml", CLAIMS.replace('"statement"', '"edge"'))
     _, text = rows(kfexact.audit(paper=paper, **QUICK))["Lemma C"]
     assert text.startswith("An edge case, at a = 0, b = 1.")
+
+
+@pytest.fixture
+def only_row(write, tmp_path):
+    """The text on a statement that is made of the claims x and, perhaps, y."""
+
+    def text(claims, statement='claims = ["x"]', **options):
+        write("paper.toml", f'publication = "P"\n[[main]]\nname = "S"\n{statement}')
+        write("all.claims.toml", f"claim = [{', '.join(f'{{ {one} }}' for one in claims)}]")
+        return " ".join(text for _, text in rows(kfexact.audit(paper=tmp_path, **options)).values())
+
+    return text
+
+
+def test_a_row_says_that_a_second_word_was_cut_short(only_row):
+    # The word 0001001 of depth 3 has seven letters.
+    claim = 'id = "x", forall = "u, v in christoffel", holds = "len(v) < 7"'
+    assert "less for a second word" in only_row([claim], mode="symbolic")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from kfexact.claims.model import Claim, Family, Point
 from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.cases import FAILURES
+from kfexact.coverage.plans import Plan
 from kfexact.engine.witnesses import Witness
 from kfexact.errors import InternalError
 
@@ -28,6 +29,8 @@ class Coverage:
     outcome: str
     cases: int
     text: str
+    _plan: Plan | None = field(default=None, repr=False, compare=False)
+    """The cases on which it held."""
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ def _coverage(work: Work, tally: Tally, pinned: bool) -> Coverage:
         return Coverage("open", tally.cases, why)
     if work.most_letters < inf:
         return Coverage("open", tally.cases, "it was only searched for a smaller witness")
-    return Coverage("held", tally.cases, covered(work, tally, pinned))
+    return Coverage("held", tally.cases, covered(work, tally, pinned), work.plan)
 
 
 def _refutation(evidence: Evidence, result: Result, pinned: bool) -> Result:

@@ -127,7 +127,7 @@ def row(assertion: Assertion, report: Report) -> Row:
         texts = _failures(failed, claims) + _instead(assertion, failed, report)
     elif claims and all(result.verdict in PASSES for result in claims):
         verdict = standing = _weakest(claims)
-        texts = [_sentence(_held(claims, report))]
+        texts = [_sentence(_held(claims))]
         texts += _failures([result for result in instances if result.witness], [])
     elif failed := [result for result in instances if result.witness]:
         verdict, standing = failed[0].verdict, "a case fails"
@@ -154,15 +154,15 @@ def _unsettled(
         texts += [f"{r.id} is {_why(r)}." for r in open_ones[:1] if not awaits_coq(r)]
         texts += ["Try: kfexact theorem --family."] * any(map(awaits_coq, open_ones))
     held = [result for result in instances if result.verdict in PASSES]
-    cases = [_cases(held, report)] if held else []
+    cases = [_cases(held)] if held else []
     if held and held == instances and assertion.rank != "theorem":
         return "checked", "in part", cases + texts
     return "unknown", _BY_COQ if by_coq else "not proved", texts + cases
 
 
-def _cases(held: Sequence[Result], report: Report) -> str:
+def _cases(held: Sequence[Result]) -> str:
     weakest = _weakest(held)
-    extent = f" {reach.covered(held, weakest, report._bounds)}" * (weakest != "proved")
+    extent = f" {reach.covered(held, weakest)}" * (weakest != "proved")
     return f"Cases are {weakest}{extent}."
 
 
@@ -181,13 +181,13 @@ def _weakest(results: Iterable[Result]) -> str:
     return max((result.verdict for result in results), key=VERDICTS.index)
 
 
-def _held(results: Sequence[Result], report: Report) -> str:
+def _held(results: Sequence[Result]) -> str:
     """What the weakest verdict covers, and how many claims did better."""
     weakest = _weakest(results)
     if all(result._claim.skip for result in results):
         return "Coq accepted the whole proof"
     proved = sum(result.verdict == "proved" for result in results) * (weakest != "proved")
-    text = reach.covered(results, weakest, report._bounds)
+    text = reach.covered(results, weakest)
     return text + f"; {proved} of {len(results)} proved" * bool(proved)
 
 

@@ -48,7 +48,10 @@ def _result_data(result: Result, family: int) -> dict[str, Any]:
         "statement": {
             key: thawed(claim.table[key]) for key in _STATEMENT_KEYS if key in claim.table
         },
-        "coverage": {mode: asdict(found) for mode, found in result.coverage.items()},
+        "coverage": {
+            mode: {"outcome": found.outcome, "cases": found.cases, "text": found.text}
+            for mode, found in result.coverage.items()
+        },
     }
     optional = {
         "empty_points": [] if result.witness else [*map(point_text, result._empty_points)],

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 from kfexact.claims.model import Variable
 from kfexact.claims.text import printable
-from kfexact.coverage.bounds import Bounds
 from kfexact.coverage.plans import Extent, Plan
 from kfexact.engine.results import Report, Result
 
@@ -32,21 +31,18 @@ def _extents(plan: Plan) -> list[Extent]:
     return [extent for extent in (plan.lead, *plan.inner) if extent]
 
 
-def _plans(results: Iterable[Result], bounds: Bounds, mode: str) -> list[Plan]:
+def _plans(results: Iterable[Result], mode: str) -> list[Plan]:
     """Of the claims on which this mode ran to its end."""
-    plans = []
-    for result in results:
-        if not result.witness and (found := result.coverage.get(mode)) and found.outcome == "held":
-            # Where no parameter or real occurs, the exact mode stands for the symbolic one.
-            ran = "exact" if found is result.coverage.get("exact") else mode
-            plans.append(Plan.of(result._claim, bounds, ran))
-    return plans
+    found = (result.coverage.get(mode) for result in results if not result.witness)
+    return [coverage._plan for coverage in found if coverage and coverage._plan]
 
 
-def reached(results: Iterable[Result], bounds: Bounds, mode: str) -> list[str]:
+def reached(results: Iterable[Result], mode: str) -> list[str]:
     """The least and the greatest of each bound, as in ["depth 3–10", "n ≤ 2"]."""
-    extents = [extent for plan in _plans(results, bounds, mode) for extent in _extents(plan)]
-    sets = [extent.words for extent in extents if extent.words and not extent.tightened]
+    plans = _plans(results, mode)
+    extents = [extent for plan in plans for extent in _extents(plan)]
+    uncut = (e for plan in plans for e in _extents(plan) if e is plan.lead or not e.tightened)
+    sets = [extent.words for extent in uncut if extent.words]
     found = {
         "depth": [s.depth for s in sets if s.domain != "words"],
         "length": [s.length for s in sets if s.domain in ("words", "palindromes")],
@@ -59,17 +55,17 @@ def reached(results: Iterable[Result], bounds: Bounds, mode: str) -> list[str]:
 def bounds_text(report: Report) -> str:
     parts = [f"modes {', '.join(report._modes)}"]
     for mode in ("exact", "symbolic"):
-        if mode in report._modes and (found := reached(report, report._bounds, mode)):
+        if mode in report._modes and (found := reached(report, mode)):
             parts.append("symbolic " * (mode == "symbolic") + ", ".join(found))
     return "; ".join(parts) + " (by claim)" * any("–" in part for part in parts)
 
 
-def covered(results: Sequence[Result], verdict: str, bounds: Bounds) -> str:
+def covered(results: Sequence[Result], verdict: str) -> str:
     """What the claims with this passing verdict cover, as in "to depth 3, at 2 points"."""
     results = [result for result in results if result.verdict == verdict]
     variables = [variable for result in results for variable in result._claim.variables]
     domains = {variable.domain.value for variable in variables}
-    found = reached(results, bounds, "exact" if verdict == "checked" else "symbolic")
+    found = reached(results, "exact" if verdict == "checked" else "symbolic")
     parts = [f"to {', '.join(found)}"] * bool(found and verdict != "proved")
     if verdict == "checked":
         counts = [len(result._points) for result in results if result._points]
@@ -99,7 +95,7 @@ def _fixed_range(variable: Variable) -> str:
 def shallow(report: Report) -> dict[str, list[str]]:
     """The unproved claims that stopped short in the tree, by the reason that they give."""
     wanted, found = min(USUAL_DEPTH, report._bounds.depth), dict[str, list[str]]()
-    for plan in _plans((r for r in report if r.verdict != "proved"), report._bounds, "exact"):
+    for plan in _plans((r for r in report if r.verdict != "proved"), "exact"):
         sets = [e.words for e in _extents(plan) if e.words and e.words.on_tree]
         if sets and sets[0].depth < wanted:
             found.setdefault(printable(plan.reason), []).append(plan.claim.id)

@@ -198,7 +198,7 @@ def _print_legend(out: Console, report: Report) -> None:
     for verdict, text in legend.items():
         if results := [result for result in report if result.verdict == verdict]:
             mode = {"checked": "exact", "symbolic": "symbolic"}.get(verdict)
-            found = reach.reached(results, report._bounds, mode) if mode else []
+            found = reach.reached(results, mode) if mode else []
             rows.add_row(verdict_text(verdict, f"  {verdict}"), "; ".join([text, *found]))
     out.print("\nCovered", style="bold")
     _print(out, rows)
