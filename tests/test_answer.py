@@ -203,3 +203,10 @@ def test_a_row_says_that_a_second_word_was_cut_short(only_row):
     # The word 0001001 of depth 3 has seven letters.
     claim = 'id = "x", forall = "u, v in christoffel", holds = "len(v) < 7"'
     assert "less for a second word" in only_row([claim], mode="symbolic")
+
+
+def test_a_row_of_mixed_verdicts_names_the_least_depth(only_row):
+    deep = 'id = "x", forall = "w in central", holds = "M(w)[2,2] >= 1", symbolic = false'
+    short = 'id = "y", forall = "w in central", holds = "len(w) < 4 + a", bounds = { depth = 1 }'
+    text = only_row([deep, short], 'claims = ["x", "y"]', depth=3, proof_seconds=0)
+    assert text == "To depth 1–3, at 2–3 points."

@@ -61,8 +61,8 @@ def bounds_text(report: Report) -> str:
 
 
 def covered(results: Sequence[Result], verdict: str) -> str:
-    """What the claims with this passing verdict cover, as in "to depth 3, at 2 points"."""
-    results = [result for result in results if result.verdict == verdict]
+    """What claims with at least this verdict cover, as in "to depth 3, at 2 points"."""
+    results = [result for result in results if verdict == "proved" or result.verdict != "proved"]
     variables = [variable for result in results for variable in result._claim.variables]
     domains = {variable.domain.value for variable in variables}
     found = reached(results, "exact" if verdict == "checked" else "symbolic")
