@@ -210,3 +210,12 @@ def test_a_row_of_mixed_verdicts_names_the_least_depth(only_row):
     short = 'id = "y", forall = "w in central", holds = "len(w) < 4 + a", bounds = { depth = 1 }'
     text = only_row([deep, short], 'claims = ["x", "y"]', depth=3, proof_seconds=0)
     assert text == "To depth 1–3, at 2–3 points."
+
+
+def test_a_row_keeps_the_start_of_a_range_and_says_that_there_are_hypotheses(only_row):
+    assert (
+        only_row(['id = "x", forall = "n in range(2, 5)", holds = "n >= 2"'])
+        == "For every 2 ≤ n < 5."
+    )
+    claim = 'id = "x", assume = "a == 0", holds = "F[2,2] == 1"'
+    assert only_row([claim]) == "For every a and b, under its hypotheses."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from kfexact.claims.model import Variable
+from kfexact.claims.terms import TRUE
 from kfexact.claims.text import printable
 from kfexact.coverage.plans import Extent, Plan
 from kfexact.engine.results import Report, Result
@@ -78,7 +79,10 @@ def covered(results: Sequence[Result], verdict: str) -> str:
     every += [variable.name for variable in variables if variable.domain.value in free]
     every += filter(None, map(_fixed_range, variables))
     every += [name for name in results[0]._claim.family.parameters if name in named]
-    return ", ".join(parts + [f"for every {_and(every)}"] * bool(every)) or "in every case"
+    given = ", under its hypotheses" * any(result._claim.assume != TRUE for result in results)
+    return (
+        ", ".join(parts + [f"for every {_and(every)}"] * bool(every)) or "in every case"
+    ) + given
 
 
 def _and(texts: Iterable[str]) -> str:
@@ -89,7 +93,9 @@ def _fixed_range(variable: Variable) -> str:
     """A range with constant ends stands for a few of the values that the paper has."""
     ends = variable.domain.args if variable.domain.value == "range" else ()
     constant = ends and all(end.op == "const" for end in ends)
-    return f"{variable.name} < {ends[-1].value}" if constant else ""
+    if not constant:
+        return ""
+    return f"{ends[0].value} ≤ " * bool(ends[0].value) + f"{variable.name} < {ends[1].value}"
 
 
 def shallow(report: Report) -> dict[str, list[str]]:
