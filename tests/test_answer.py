@@ -209,7 +209,7 @@ def test_a_row_of_mixed_verdicts_names_the_least_depth(only_row):
     deep = 'id = "x", forall = "w in central", holds = "M(w)[2,2] >= 1", symbolic = false'
     short = 'id = "y", forall = "w in central", holds = "len(w) < 4 + a", bounds = { depth = 1 }'
     text = only_row([deep, short], 'claims = ["x", "y"]', depth=3, proof_seconds=0)
-    assert text == "To depth 1–3, at 2–3 points."
+    assert text == "To depth 1–3, at 3 points."
 
 
 def test_a_row_keeps_the_start_of_a_range_and_says_that_there_are_hypotheses(only_row):
@@ -218,4 +218,28 @@ def test_a_row_keeps_the_start_of_a_range_and_says_that_there_are_hypotheses(onl
         == "For every 2 ≤ n < 5."
     )
     claim = 'id = "x", assume = "a == 0", holds = "F[2,2] == 1"'
-    assert only_row([claim]) == "For every a and b, under its hypotheses."
+    assert only_row([claim]) == "For every a, under its hypotheses."
+
+
+FALSE, TRUE, SKIP = 'holds = "1 > 2"', 'holds = "2 > 1"', 'skip = "It needs limits"'
+ERRATUM = f'id = "x", {FALSE}, expect = "refuted", kind = "statement"'
+
+
+@pytest.mark.parametrize(
+    ("claims", "statement", "said", "unsaid"),
+    [
+        ([f'id = "x", {TRUE}', f'id = "y", {SKIP}'], 'instances = ["x", "y"]', "Some", "Cases"),
+        ([ERRATUM, f'id = "y", {FALSE}', f'id = "m", mends = "x", {TRUE}'], 'claims = ["x", "y"]',
+         "The mend of x: proved", "Its mend"),
+        ([ERRATUM, f'id = "m", mends = "x", {TRUE}', f'id = "n", mends = "x", {SKIP}'],
+         'claims = ["x"]\n[[main]]\nname = "T"\ninstances = ["m"]', "Cases are proved", "mend"),
+        ([ERRATUM, f'id = "y", {FALSE}'],
+         'claims = ["x"]\n[[erratum]]\ncause = "x"\nsays = "No."\nclosed_by = ["y"]',
+         "Not closed in this run by y (refuted)", "Closed"),
+    ],
+    ids=["cases", "surprise", "skipped mend", "gap"],
+)  # fmt: skip
+def test_what_did_not_hold_is_not_spoken_of_as_held(only_row, claims, statement, said, unsaid):
+    text = only_row(claims, statement)
+    assert said in text
+    assert unsaid not in text

@@ -154,16 +154,16 @@ def _unsettled(
         texts += [f"{r.id} is {_why(r)}." for r in open_ones[:1] if not awaits_coq(r)]
         texts += ["Try: kfexact theorem --family."] * any(map(awaits_coq, open_ones))
     held = [result for result in instances if result.verdict in PASSES]
-    cases = [_cases(held)] if held else []
+    cases = [_cases(held, len(instances))] if held else []
     if held and held == instances and assertion.rank != "theorem":
         return "checked", "in part", cases + texts
     return "unknown", _BY_COQ if by_coq else "not proved", texts + cases
 
 
-def _cases(held: Sequence[Result]) -> str:
+def _cases(held: Sequence[Result], among: int) -> str:
     weakest = _weakest(held)
     extent = f" {reach.covered(held, weakest)}" * (weakest != "proved")
-    return f"Cases are {weakest}{extent}."
+    return f"{'Cases' if len(held) == among else 'Some cases'} are {weakest}{extent}."
 
 
 def awaits_coq(result: Result) -> bool:
@@ -231,9 +231,10 @@ def _instead(assertion: Assertion, failed: Sequence[Result], report: Report) -> 
     # A mend that is a mere case of another statement is left to that statement's row.
     paper = failed[0]._claim.paper
     cases = {name for other in (paper.assertions if paper else ()) for name in other.instances}
-    mends = [mend for mend in mends if mend.id not in cases]
-    if mends and not faults.unmended(errata, report):
-        texts.append(f"Its mend: {_weakest(m for m in mends if m.verdict in PASSES)}.")
+    mends = [mend for mend in mends if mend.verdict in PASSES]
+    if any(mend.id not in cases for mend in mends) and not faults.unmended(errata, report):
+        whose = "Its mend" if errata == failed else f"The mend of {', '.join(r.id for r in errata)}"
+        texts.append(f"{whose}: {_weakest(mends)}.")
     return texts
 
 
@@ -267,11 +268,10 @@ def _mends_found(report: Report) -> Iterator[Row]:
 def closing(fault: faults.Fault, report: Report) -> str:
     """What closes a gap, and how that fared in this run."""
     known = {result.id: result for result in report}
-    texts = (
-        f"{r.id} ({_BY_COQ})" if awaits_coq(r) else f"{r.id} ({r.verdict})"
-        for r in filter(None, map(known.get, fault.cause.closed_by))
-    )
-    return f"Closed by {text}." if (text := " and ".join(texts)) else ""
+    closers = [*filter(None, map(known.get, fault.cause.closed_by))]
+    text = " and ".join(f"{r.id} ({_BY_COQ if awaits_coq(r) else r.verdict})" for r in closers)
+    closed = all(r.verdict in PASSES or awaits_coq(r) for r in closers)
+    return f"{'Closed' if closed else 'Not closed in this run'} by {text}." * bool(closers)
 
 
 def _fault_row(fault: faults.Fault, report: Report) -> Row:
