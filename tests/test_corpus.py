@@ -135,3 +135,8 @@ def test_a_failure_is_told_in_the_claims_own_notation(write, tmp_path):
         "left to show: total < 10**4, with n = n' + 1, given the claim for n'. "
     )
     assert "state a lemma" in found.reason
+
+
+def test_a_natural_that_is_not_zero_is_positive():
+    holds = "n == 0 or any(m < n for m in range(1))"
+    assert kfexact.check(holds, "n in naturals", mode="proof")[0].verdict == "proved"

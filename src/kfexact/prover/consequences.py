@@ -84,6 +84,8 @@ def _of_counts(fact: Atom, state: State) -> Iterator[tuple[str, list[str]]]:
 
 def _positive(fact: str, count: Poly) -> Proof:
     """That 0 < count, from the fact that it is not 0."""
-    negative = refuting("side", step({"sum": [[str(count)]]}))
+    # The facts are named, as the case of a negative count hides the sign of a lone symbol.
+    terms = [[str(c), *(f"natural {name}" for name in names)] for names, c in count.terms.items()]
+    negative = refuting("side", step({"sum": terms}))
     proofs = [negative, step({"sum": [["-1", "side"]]})]
     return branching({"cases": fact, "as": "side"}, proofs, fact)
