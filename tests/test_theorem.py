@@ -221,3 +221,9 @@ def test_coq_accepts_the_whole_proof_for_a_users_family(family, tmp_path):
     make = "coq_makefile -f _CoqProject -o Makefile && make -n"
     planned = subprocess.run(make, shell=True, cwd=tmp_path / "proof", capture_output=True)
     assert b"Half/Conclusion_theorem1.v" in planned.stdout
+
+
+def test_a_large_coefficient_does_not_stop_the_rescaling(write):
+    scale = "(q + 10**20) * (q + 10**20 + 1)"
+    text = f'parameters = ["q"]\nassume = "q > 0"\nF = "{scale} * mat(1, 1, 0, 1)"\nG = "I"'
+    assert "F is divided by" in hypotheses_of(kfexact.load_family(write("f.toml", text))).scaling

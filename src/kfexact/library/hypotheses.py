@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import count
-from math import prod
+from math import isqrt, prod
 from typing import Any
 
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import ONE, Number, divide, sign
-from kfexact.algebra.polynomials import PointField, Quotient
+from kfexact.algebra.polynomials import PointField, Quotient, factorise
 from kfexact.claims.files import read_claim
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.tables import Table
@@ -89,7 +89,7 @@ def _five(table: dict[str, Any]) -> tuple[Claim, ...]:
 
 def _odd_part(value: Number, field: PointField) -> Number:
     """The value without the squares of polynomials. Its constant factor stays."""
-    (top, above), (bottom, below) = (part.factor() for part in field.split(value))
+    (top, above), (bottom, below) = map(factorise, field.split(value))
     odd = prod((factor for factor, power in above + below if power % 2), start=field.one)
     return field.quotient(odd * top * bottom, bottom * bottom)
 
@@ -100,8 +100,8 @@ def _root(matrix: Matrix, rest: Number, field: PointField) -> str:
     At the field's point, p has the sign of the matrix's corner, so that the rows become positive.
     """
     top, bottom = field.split(divide(matrix.det(), rest))
-    content, factors = (top * bottom).factor()
-    if content <= 0 or not content.is_square() or any(power % 2 for _, power in factors):
+    content, factors = factorise(top * bottom)
+    if content <= 0 or isqrt(content) ** 2 != content or any(power % 2 for _, power in factors):
         return ""
     root, (corner, _) = (top * bottom).sqrt(), field.split(matrix.entry(2, 2))
     return _text(field.quotient(root * field.divisor_sign(root * corner), bottom))
