@@ -19,13 +19,13 @@ KEYWORDS = (
 def variable(name: str) -> str:
     """A short name stays. Any other gains a prime, which no keyword or definition of ours has.
 
-    >>> [variable(name) for name in ("x1", "beta", "R", "fun", "é")]
-    ['x1', 'beta', "R'", "fun'", "u'e9''"]
+    >>> [variable(name) for name in ("x1", "beta", "R", "fun", "ϕ", "uϕ")]
+    ['x1', 'beta', "R'", "fun'", "u''3d5''", "u'3d5''"]
     """
     if _SHORT.fullmatch(name) and name not in _TAKEN:
         return name
     escaped = re.sub(f"[^{_LETTER}0-9_]", lambda found: f"'{ord(found[0]):x}'", name)
-    return re.sub("^'", "u'", escaped) + "'"
+    return re.sub("^'", "u''", escaped) + "'"
 
 
 def fresh(text: str, taken: Iterable[str]) -> str:
