@@ -8,6 +8,7 @@ from second_checker import needs_coq, refuting, stated
 from test_records import VALUES, WHERE
 
 import kfexact
+from kfexact.api.audits import claim_of
 from kfexact.claims.domains import DOMAINS
 from kfexact.claims.forms import OPERATIONS
 from kfexact.coq import statements
@@ -89,6 +90,13 @@ def test_each_domain_is_stated(name):
     claim = stated("z == z", f"u in words, i, j in naturals, z in {DOMAINS[name].written}")
     everything = name in ("words", "naturals", "reals")
     assert statements.claim_text(claim).count("->") == (1 if everything else 2)
+
+
+def test_an_abbreviation_does_not_enter_a_loop_over_a_variable_of_the_same_name():
+    where = {"A": "sum(k/2 for k in range(3))", "B": "k/2"}
+    forall = "u in prefixes('0' if A > 0 else '1'), k in naturals"
+    text = statements.claim_text(claim_of("B >= 0 and A == 3/2", forall, "", where, "kalman"))
+    assert "let A := sum_over (range 0 3) (fun k : nat => INR k / 2) in" in text
 
 
 def test_a_statement_reads_like_its_claim():

@@ -114,14 +114,22 @@ class Node:
         done = dict(changes)
 
         def changed(node: Node) -> Node:
-            if node not in done:
-                hidden = node.op == "fun" and node.value in changes
-                if hidden or (node.op in ("fun", "key") and not inside_loops):
-                    return node
+            if node in done or (node.op in ("fun", "key") and not inside_loops):
+                return done.get(node, node)
+            # Under its binder, a name means another thing than in the changes.
+            hidden = [old for old in changes if node.op == "fun" and old.mentions(node.value)]
+            if hidden:
+                done[node] = node.replacing({k: v for k, v in changes.items() if k not in hidden})
+            else:
                 done[node] = Node(node.sort, node.op, tuple(map(changed, node.args)), node.value)
             return done[node]
 
         return changed(self)
+
+    def mentions(self, name: Node) -> bool:
+        """Whether the name occurs, other than as the variable of a loop."""
+        bound = self.op == "fun" and self.value == name
+        return self == name or (not bound and any(arg.mentions(name) for arg in self.args))
 
     def at(self, argument: Node) -> Node:
         """The body of this `fun`, with the argument for its variable."""
