@@ -151,6 +151,26 @@ def test_scripts_cover_the_whole_language(formula):
     assert run_script(check(formula, mode="exact")[0].witness.script).returncode == 0
 
 
+@pytest.mark.parametrize(
+    ("formula", "where", "verdict"),
+    [
+        ("g(0) == 0", {"h(m)": "m - k", "g(k)": "h(k)"}, "refuted"),
+        ('up(fix("0")) > 0', {"up(x)": 'phi("0", x)'}, "undefined"),
+        ("f(1/a)", {"f(x)": "a > 0 and x > 0"}, "refuted"),
+        ("safe(a, b/a) > 1", {"safe(x, y)": "0 if x == 0 else y"}, "refuted"),
+        ("same(F, F) and same(a, one)", {"same(x, y)": "x == y", "one": "det(F)"}, "refuted"),
+    ],
+)
+def test_a_script_writes_a_function_out_as_the_language_does(formula, where, verdict):
+    [result] = kfexact.check(formula, "k in range(3, 4)", where=where, mode="exact")
+    finished = run_script(result.witness.script)
+    assert (result.verdict, finished.returncode, finished.stdout.split()[-1]) == (
+        verdict,
+        0,
+        verdict,
+    )
+
+
 def test_a_script_fails_on_a_witness_that_is_none():
     script = check("M(w) == M(rev(w))", "w in words")[0].witness.script
     assert run_script(script.replace("w = '01'", "w = '00'")).returncode == 1

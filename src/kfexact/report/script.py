@@ -87,8 +87,9 @@ class _Coder:
         self.parts: dict[str, str] = {}
 
     def __call__(self, term: Term) -> str:
-        if term.label and not term.implication():
-            code = f"{_local(term.label[0], True)}({', '.join(map(self, term.label[1]))})"
+        # A user's function is written out, as its arguments are neither evaluated first nor typed.
+        if term.label and not term.label[1]:
+            code = f"{_local(term.label[0], True)}()"
         elif sides := term.equivalents():
             code = "(" + " == ".join(map(self, sides)) + ")"
         else:
@@ -164,7 +165,7 @@ def _script(witness: Witness) -> str:
     values = {**witness._case.values, **witness._scope.bindings()}
     lines = [f"{_local(name)} = {_value(value, code)}" for name, value in values.items()]
     for named in definitions_in(claim, *claim.terms):
-        if not named.implication():
+        if named.label and not named.label[1]:
             lines.append(f"def {code(named)}: return {code(replace(named, label=None))}")
     tests = [test for variable in claim.variables for test in _membership(variable, code)]
     tests += [code(term) for term in (family.assume, claim.assume) if term != TRUE]
