@@ -268,3 +268,10 @@ def test_lifting_passes_only_the_ceilings_on_the_bounds_given(write):
     assert run(depth=3, max_n=1, lift_bounds=True) == (30, 30, False)
     assert run(symbolic_depth=2, lift_bounds=True) == (3, 7, True)
     assert run(lift_bounds=True) == (2047 * 3, 31 * 3, False)
+
+
+def test_lifting_takes_a_second_word_to_the_depth_that_is_given():
+    # Words of 34 letters come at depth 6, and the budget of tuples stops a second word before.
+    claim, options = ("len(v) < 30", "u, v in christoffel"), {"depth": 10, "mode": "exact"}
+    assert "bounded more tightly" in kfexact.check(*claim, **options)[0].coverage["exact"].text
+    assert kfexact.check(*claim, **options, lift_bounds=True)[0].verdict == "refuted"

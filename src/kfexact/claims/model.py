@@ -124,6 +124,8 @@ class Claim:
     """The kind of an erratum, and the id of the one that stands for all with the same cause."""
     bounds: Mapping[str, int] = field(default_factory=dict, compare=False)
     """Ceilings on depth, symbolic_depth, length and max_n for this claim alone."""
+    lifted: frozenset[str] = field(default=frozenset(), compare=False)
+    """The bounds that the run must reach in every variable, however many tuples that makes."""
     symbolic: bool = field(default=True, compare=False)
     """Whether the symbolic mode is worth trying."""
     proof: Mapping[str, Any] = field(default_factory=dict, compare=False)

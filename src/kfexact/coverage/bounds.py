@@ -73,7 +73,7 @@ def lifted(claim: Claim, given: Collection[str]) -> Claim:
         # A ceiling on depth or on length would hold the symbolic mode down too.
         if f"symbolic_{name}" in names and name in kept:
             kept[f"exact_{name}"] = kept.pop(name)
-    return replace(claim, bounds=frozen(kept))
+    return replace(claim, bounds=frozen(kept), lifted=frozenset(given))
 
 
 @dataclass(frozen=True)

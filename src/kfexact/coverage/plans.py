@@ -86,7 +86,11 @@ class Plan:
         ordered = _loop_order(claim.variables)
         open_ones = [v for v in ordered if _is_open(v)]
         sets = {v.name: WordSet(v.domain.value, depth, length) for v in open_ones}
-        fitted = _tighten(sets, *_BUDGETS[mode])
+        prefix = "symbolic_" * (mode == "symbolic")
+        whole = {
+            v.name for v in open_ones[1:] if claim.lifted & {prefix + b for b in v.record.bounds}
+        }
+        fitted = sets | _tighten({k: s for k, s in sets.items() if k not in whole}, *_BUDGETS[mode])
         extents = []
         for position, variable in enumerate(ordered):
             name, later = variable.name, [v.name for v in ordered[position + 1 :]]
