@@ -28,6 +28,7 @@ FAMILIES = {
     "square": ("r b", "0 < r <= 1 and 0 < b", "r*r, 1, 0, 1", "r*r, 1, b*r*r, b + 1"),
     "linear": ("s a b", "0 < s <= 1 and 0 <= a < b", "s, 1, a*s, a + 1", "s, 1, b*s, b + 1"),
     "signed": ("s", "-1/9 <= s <= 1", "s, 1, 0, 1", "s, 1, s, 2"),
+    "either": ("r", "-1 <= r <= 1 and r != 0", "r*r, 1, 0, 1", "r*r, 1, r*r, 2"),
     "half": ("", "", "1/2, 1, 0, 1", "1/2, 1, 1/2, 2"),
     "growing": ("r", "r > 0", "r, 1/r, 0, 1/r", "r, 1/r, r, 2/r"),
     "swapped": ("a b", "0 <= b < a", "1, 1, a, a + 1", "1, 1, b, b + 1"),
@@ -126,6 +127,7 @@ def test_a_multiple_of_a_good_family_needs_no_work(family, name):
         ("variances", "F is divided by u and G by v."),
         ("square", "F is divided by r and G by r."),
         ("linear", "for 0 < s_ <= sqrt(s)."),
+        ("either", "for 0 < s <= sqrt(r**2)."),
         ("half", "for 0 < s <= sqrt(1/2)."),
     ],
 )

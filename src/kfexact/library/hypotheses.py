@@ -14,10 +14,11 @@ from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import ONE, Number, divide, sign
 from kfexact.algebra.polynomials import PointField, Quotient, factorise
 from kfexact.claims.files import read_claim
+from kfexact.claims.formula import Reader
 from kfexact.claims.model import Claim, Family
 from kfexact.claims.tables import Table
 from kfexact.errors import KfexactError
-from kfexact.evaluation.plain import Model
+from kfexact.evaluation.plain import Model, Scope
 from kfexact.library.claims import load_claims, select
 from kfexact.library.families import prepare_family
 
@@ -55,6 +56,11 @@ def _rescaled(family: Family) -> Hypotheses | None:
         return None
     rest = ONE if _root(model.F, ONE, field) else _odd_part(model.F.det(), field)
     divisors = {"F": _root(model.F, rest, field), "G": _root(model.G, rest, field)}
+    if divisors["F"] and _changes_sign(
+        divisors["F"], family
+    ):  # as r does, where r² is all that counts
+        rest = model.F.det()
+        divisors = {"F": _root(model.F, rest, field), "G": _root(model.G, rest, field)}
     if not all(divisors.values()) or {*divisors.values(), _text(rest)} == {"1"}:
         return None
     table = {key: value for key, value in family.table.items() if key != "K"}
@@ -63,6 +69,12 @@ def _rescaled(family: Family) -> Hypotheses | None:
         return _widened(family, table, divisors, _text(rest))
     table |= {key: f"({table[key]}) / ({by})" for key, by in divisors.items()}
     return Hypotheses(family, _five(table), "F is divided by {F} and G by {G}.".format(**divisors))
+
+
+def _changes_sign(divisor: str, family: Family) -> bool:
+    """Whether the family's points show it. Dividing would then turn some rows negative."""
+    term = Reader(family.parameters).read(divisor, "divisor")
+    return {-1, 1} <= {sign(Scope(Model.at(family, at)).evaluate(term)) for at in family.points}
 
 
 def _widened(family: Family, table: dict[str, Any], divisors: dict[str, str], q: str) -> Hypotheses:
