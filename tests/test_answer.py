@@ -124,7 +124,7 @@ def test_the_note_gives_each_cause_once_and_then_a_table(paper):
     assert "4 entries with 3 causes" in grave
     assert "| again |" in grave
     assert "Checked: Two." in grave
-    assert "| Page 3 | misprint |  | a = 0, b = 1 |  | typo |" in slight
+    assert "| Page 3 | misprint | b &lt; a | a = 0, b = 1 |  | typo |" in slight
     assert "The induction has no base." in slight
 
 
@@ -243,3 +243,12 @@ def test_what_did_not_hold_is_not_spoken_of_as_held(only_row, claims, statement,
     text = only_row(claims, statement)
     assert said in text
     assert unsaid not in text
+
+
+def test_a_note_on_a_users_file_has_the_mends_found_and_names_the_other_failures(write):
+    slip = 'id = "slip", holds = "det(K) == 1", expect = "refuted", kind = "misprint"'
+    path = write("c.toml", f'claim = [{{ {slip} }}, {{ id = "surprise", {FALSE} }}]')
+    note = kfexact.audit(path, mode="symbolic", mend=True).to_errata()
+    assert "Symbolic: 1 becomes -1 (found by search)." in note
+    assert "These claims failed too: surprise." in note
+    assert "`kfexact explain ID CLAIM_FILE`" in note

@@ -284,7 +284,7 @@ def _fault_row(fault: faults.Fault, report: Report) -> Row:
 def _lesser(rest: Sequence[Result], report: Report) -> str:
     if not rest:
         return ""
-    missing = faults.unmended(rest, report)
+    missing = [result for result in faults.unmended(rest, report) if not result.mends_found]
     mended = (
         f"No mend held for {', '.join(result.id for result in missing)}."
         if missing

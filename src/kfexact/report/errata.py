@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from kfexact.claims.show import show
+from kfexact.claims.text import shorten
 from kfexact.engine.results import PASSES, Report, Result
 from kfexact.report import answer, faults, items
 from kfexact.report.faults import Fault
@@ -15,8 +17,8 @@ _FORMULA = ("for all", "assume", "holds", "where")
 _FINDING = ("witness", "no value", "cause", "left", "right")
 _HOW_TO_READ = (
     "Every statement below is a paraphrase, not a quotation. Each witness is the smallest found, "
-    "in exact arithmetic. `kfexact explain ID{paper}` shows an entry in full, and with `--script` "
-    "it prints a program that confirms the witness. `kfexact audit{paper} --errata FILE` writes "
+    "in exact arithmetic. `kfexact explain ID{source}` shows an entry in full, and with `--script` "
+    "it prints a program that confirms the witness. `kfexact audit{source} --errata FILE` writes "
     "this note."
 )
 
@@ -29,6 +31,9 @@ def errata_markdown(report: Report) -> str:
     if slight:
         rest = [entry for fault in slight for entry in fault.entries]
         parts += ["## Lesser errata" if grave else "## The errata", _table(rest, report)]
+    if others := ", ".join(result.id for result in report if result.witness and result.unexpected):
+        why = "They are not listed as errata, since their `expect` does not say that they fail so."
+        parts += ["## Other failures", f"These claims failed too: {escaped(others)}. {why}"]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -44,7 +49,8 @@ def _preface(report: Report, grave: list[Fault], slight: list[Fault]) -> list[st
     order = " The causes that matter come first." * bool(grave and slight)
     theorems = [a for a in paper.assertions if a.rank == "theorem"] if paper else []
     rows = [answer.row(a, report) for a in theorems] if answer.answer(report) else []
-    how = _HOW_TO_READ.format(paper=faults.paper_option(report).replace("`", "'"))
+    source = faults.paper_option(report).replace("`", "'") if paper else " CLAIM_FILE"
+    how = _HOW_TO_READ.format(source=source)
     return [
         f"{opening} {count}{order}" if found[1:] else opening,
         *(f"**{escaped(r.name)}: {r.standing}.** {escaped(r.text)}" for r in rows),
@@ -56,6 +62,7 @@ def _preface(report: Report, grave: list[Fault], slight: list[Fault]) -> list[st
 
 def _legend(found: list[Result], report: Report) -> str:
     met = {mend.verdict for result in found for mend in faults.mends_of(result, report)}
+    met |= {mend.verdict for result in found for mend in result.mends_found or ()}
     return "\n".join(f"- **{v}:** {items.meaning(v, report)}." for v in PASSES if v in met)
 
 
@@ -66,7 +73,7 @@ def _section(number: int, fault: Fault, report: Report) -> list[str]:
     paraphrase = f"**Paraphrase** ({escaped(label)}). {escaped(first.title) or 'Untitled'}."
     formula = [item for item in items.statement_items(claim) if _is_formula(item)]
     finding = [item for item in items.evidence_items(first) if item.label in _FINDING]
-    mends = [_mend(mend) for mend in faults.mends_of(first, report)]
+    mends = _mends(first, report)
     return [
         f"## {number}. {escaped(faults.place(first))}",
         escaped(fault.cause.says) if fault.cause.says != first.title else "",
@@ -87,19 +94,23 @@ def _labelled(label: str, text: str) -> str:
     return f"**{label}** {escaped(text)}" if text.strip() else ""
 
 
-def _mend(mend: Result) -> str:
-    return f"{mend.verdict.capitalize()}: {mend.title or mend.id}."
+def _mends(result: Result, report: Report) -> list[str]:
+    """Those that were written for it; or else the best that a search found."""
+    written = [(mend.verdict, mend.title or mend.id) for mend in faults.mends_of(result, report)]
+    found = [
+        (mend.verdict, f"{mend.change} (found by search)") for mend in result.mends_found or ()
+    ]
+    return [f"{verdict.capitalize()}: {text}." for verdict, text in written or found[:1]]
 
 
 def _table(results: Iterable[Result], report: Report) -> str:
     def cells(result: Result) -> list[str]:
-        mends = faults.mends_of(result, report)
         return [
             faults.place(result),
             faults.KIND_NOUNS.get(result._claim.kind, ""),
-            result.title,
+            result.title or ("" if result._claim.skip else shorten(show(result._claim.holds))),
             items.witness_text(result) if result.witness else result.reason,
-            " ".join(map(_mend, mends)),
+            " ".join(_mends(result, report)),
             result.id,
         ]
 
