@@ -64,3 +64,16 @@ def test_a_proof_counts_once_a_wider_look_finds_a_case(formula, forall, assume):
 def test_without_a_case_the_bound_to_raise_is_named():
     [result] = kfexact.check("n >= 0", "n in naturals, w in words", "n > 5000", length=1)
     assert (result.verdict, result.reason.partition(": ")[2]) == ("unknown", "raise --max-n")
+
+
+def test_an_inner_bound_that_the_hypotheses_cut_is_not_claimed():
+    forall, assume = "w in central, v in words, n in naturals", "len(v) < 2 and n < 4 and a >= 0"
+    [result] = kfexact.check("M(w + v)[1,1] >= 1", forall, assume, mode="exact", max_n=9, **SMALL)
+    assert "leave 3 of these v, of length 1 at most; the hypotheses leave n ≤ 3" in (
+        result.coverage["exact"].text
+    )
+
+
+def test_a_point_is_suggested_only_if_the_hypotheses_have_parameters():
+    [result] = kfexact.check("M(w) >= 0", "w in words", "len(w) > 5", mode="exact", **SMALL)
+    assert result.reason.endswith("raise --length")

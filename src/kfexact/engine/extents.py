@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from kfexact.claims.files import point_text
+from kfexact.claims.forms import matrices_read
 from kfexact.claims.model import Claim, Point
+from kfexact.claims.terms import Term
 from kfexact.coverage.choice import SPECIAL_POINTS
+from kfexact.coverage.plans import Plan
 from kfexact.engine.shards import Work, lead_words
 from kfexact.engine.tally import Tally
+from kfexact.errors import Undecided
+from kfexact.evaluation.plain import Model, Scope
 
 NO_CASE = "no case within the bounds met the hypotheses"
 
@@ -24,6 +30,7 @@ def covered(work: Work, tally: Tally, pinned: bool) -> str:
     if work.plan.lead and within and 0 < tally.leads < within.size() and not tally.failure:
         count = f"{tally.leads:,} of these {work.plan.lead.name}"
         parts.append(f"the hypotheses are met for {count}, of length {tally.longest:,} at most")
+    parts += _narrowed(work.plan) if not tally.failure else []
     if not claim.parameters:
         parts = [part for part in parts if part] or ["its one case"]
         parts.append("no parameter occurs")
@@ -41,6 +48,30 @@ def covered(work: Work, tally: Tally, pinned: bool) -> str:
     return "; ".join(filter(None, parts))
 
 
+def _narrowed(plan: Plan) -> Iterator[str]:
+    """What the hypotheses on one inner variable alone leave of its bounds."""
+    scope = Scope(Model(plan.claim.family, {}))
+    for extent in plan.inner:
+        name, bounded = (
+            extent.name,
+            extent.variable.record.bounds and not extent.variable.domain.args,
+        )
+        parts = (part for part in plan.claim.assume.conjuncts() if part.free == {name})
+        if bounded and (own := [part for part in parts if not _has_parameters(part)]):
+            values = [*extent.values(scope)]
+            with suppress(Undecided):
+                kept = [value for value in values if all(map(scope.bind(name, value).meets, own))]
+                if kept and extent.words and len(kept[-1]) < len(values[-1]):
+                    count = f"{len(kept):,} of these {name}"
+                    yield f"the hypotheses leave {count}, of length {len(kept[-1]):,} at most"
+                elif kept and not extent.words and kept[-1] < values[-1]:
+                    yield f"the hypotheses leave {name} ≤ {kept[-1]}"
+
+
+def _has_parameters(term: Term) -> bool:
+    return bool(matrices_read([term])) or any(part.op == "param" for part in term.walk())
+
+
 def empty_reason(claim: Claim) -> str:
     """That no case was met, and which bounds could change that."""
     named = claim.assume.free.union(*(variable.domain.free for variable in claim.variables))
@@ -49,5 +80,5 @@ def empty_reason(claim: Claim) -> str:
     ways = [f"raise {flags}"] * bool(flags)
     if own := [bound for bound in bounds if bound in claim.bounds]:
         ways = [f"{ways[0]}, and the claim's own ceiling on {' or '.join(own)}"]
-    ways += ["name a point that meets them with --at"] * bool(claim.parameters)
+    ways += ["name a point that meets them with --at"] * _has_parameters(claim.assume)
     return NO_CASE + f": {'; or '.join(ways)}" * bool(ways)
