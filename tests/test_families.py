@@ -132,6 +132,19 @@ def test_points_lie_on_both_sides_of_1_and_near_open_ends(write, formula):
     assert kfexact.check(formula, family=family, mode="exact")[0].verdict == "refuted"
 
 
+@pytest.mark.parametrize(
+    ("assume", "formula"),
+    [
+        ("q > 0 and 1/q > 1/3", "q < 5/2"),
+        ("not (q <= 0) and q < 5", "q > 1/20"),
+        ("q*q < 1/4", "abs(q) < 9/20"),
+    ],
+)
+def test_a_point_lies_near_an_open_end_that_is_negated_or_not_linear(write, assume, formula):
+    family = constrained(write, "q", assume)
+    assert kfexact.check(formula, family=family, mode="exact")[0].verdict == "refuted"
+
+
 def test_each_closed_boundary_has_a_point_on_no_other(write):
     points = kfexact.load_family(constrained(write, "rab", "0 < r <= 1 and 0 <= a <= b")).points
     on = {(p["r"] == 1, p["a"] == 0, p["a"] == p["b"]) for p in points}

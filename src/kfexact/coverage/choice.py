@@ -23,12 +23,13 @@ _IRREGULAR = (mpq(2, 7), mpq(5, 11), mpq(8, 13), mpq(7, 17), mpq(13, 19))
 _NEAR = Fraction(1, 100)
 _BANDS = ((0, 1), (1, None), (1 / _NEAR, None), (-1, 0), (None, -1), (None, -1 / _NEAR))
 _BRIEF_SEARCH = 30
+_OPPOSITES = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 
 
 def with_points(family: Family, place: str) -> Family:
     """The simplest point; one inside; one on each closed boundary alone; some that lie on both
     sides of 1, far out and near each open end; and last, one with no structure."""
-    atoms = [a for a in family.assume.walk() if a.op == "compare" and a.args[0].kind in NUMERIC]
+    atoms = list(_atoms(family.assume))
     closed = [atom for atom in atoms if atom.value in ("<=", ">=")]
     inside = _all(*(replace(atom, value="!=") for atom in closed))
     chosen = [_first(family, place)]
@@ -41,9 +42,20 @@ def with_points(family: Family, place: str) -> Family:
     irregular = _irregular(family, centre, inside)
     special = not irregular and not _include_general(family, chosen)
     chosen += _spread(family, [*chosen, *irregular], inside, _far_and_near(family, atoms))
+    for near in _near_open_ends(atoms):  # z3 reaches the ends that are not linear
+        if not any(satisfies(family, values, near) for values in irregular):
+            _include(family, chosen, near)
     distinct = {tuple(values.items()): values for values in (*chosen, *irregular)}.values()
     points = tuple(map(as_point, distinct))
     return replace(family, points=points, notes=(*family.notes, *[SPECIAL_POINTS] * special))
+
+
+def _atoms(term: Term, denied: bool = False) -> Iterator[Term]:
+    """The comparisons of numbers, each turned round if it stands under a `not`."""
+    if term.op == "compare" and term.args[0].kind in NUMERIC:
+        yield replace(term, value=_OPPOSITES[term.value]) if denied else term
+    for arg in term.args:
+        yield from _atoms(arg, denied != (term.op == "not"))
 
 
 def _all(*conditions: Term) -> Term:
@@ -105,10 +117,14 @@ def _include_general(family: Family, chosen: list[Values]) -> bool:
     return True
 
 
-def _far_and_near(family: Family, atoms: Sequence[Term]) -> Iterator[Term]:
+def _near_open_ends(atoms: Sequence[Term]) -> Iterator[Term]:
     for atom in atoms:
         if atom.value in ("<", ">", "!="):
             yield _between(-_NEAR, binary("-", *atom.args), _NEAR)
+
+
+def _far_and_near(family: Family, atoms: Sequence[Term]) -> Iterator[Term]:
+    yield from _near_open_ends(atoms)
     for low, high in _BANDS:
         yield from (_between(low, _parameter(name), high) for name in family.parameters)
 
