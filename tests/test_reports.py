@@ -108,4 +108,4 @@ def test_an_abbreviation_is_not_defined_as_itself_and_a_statement_is_no_number()
     where = {"y1": 'fix("1")', "small": "y1 < 9"}
     text = kfexact.check("small", where=where, mode="exact").to_markdown()
     assert '- **where:** y1 = fix("1")' in text
-    assert re.search(r"where:\*\* \$\S*small.*Leftrightarrow", text)
+    assert re.search(r"\{small\} \S+ \\Leftrightarrow", text)
