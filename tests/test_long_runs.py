@@ -253,6 +253,20 @@ def test_only_a_long_run_is_announced_before_it_starts():
         kfexact.check(*claim, mode="exact", depth=23, jobs=1)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("holds", "forall"),
+    [
+        ("all(M(v)[1,1] >= 1 for v in factors(w))", "w in christoffel"),
+        ("tr(M(v)) == tr(M(w))", "w in christoffel, v in conjugates(w)"),
+        ("index(k/1000, 99/100) >= 0", "k in range(200000)"),
+    ],
+)
+def test_a_run_that_is_long_by_its_inner_loops_is_announced_too(holds, forall):
+    with pytest.raises(KfexactWarning, match="will take roughly"):
+        kfexact.check(holds, forall, mode="exact", depth=13, jobs=1)
+
+
 def test_lifting_passes_only_the_ceilings_on_the_bounds_given(write):
     own = 'bounds = { depth = 1, max_n = 0 }\nbounds_reason = "it is slow"\n'
     claim = 'id = "c"\nforall = "w in central, n in naturals"\nholds = "det(M(w*n)) == 1"\n'

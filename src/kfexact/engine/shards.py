@@ -9,6 +9,7 @@ from math import inf
 
 from kfexact import words
 from kfexact.claims.forms import having
+from kfexact.claims.limits import LOOP_STEPS
 from kfexact.claims.model import Point
 from kfexact.claims.records import Trait
 from kfexact.claims.terms import BINDERS, Term
@@ -18,6 +19,7 @@ from kfexact.coverage.plans import Plan
 Span = tuple[str, int]
 """The subtree at a path, down to a depth."""
 
+_FEW = 3
 _LISTED_WORDS_A_SHARD = 128
 _MOST_LISTED_SHARDS = 4096
 
@@ -79,21 +81,38 @@ def _batch_keys(work: Work) -> Iterator[tuple[str, Hashable]]:
 def _weight(work: Work) -> float:
     """About how many small cases one lead word costs."""
     weight = float(len(work.points) if work.plan.mode == "exact" else 30)
+    within = lead_words(work)
+    letters = (2 * 1.5**within.depth if within.on_tree else within.length) if within else _FEW
     for extent in work.plan.inner:
         if extent.words:
             weight *= extent.words.size() / 4
+        elif extent.domain == "naturals":
+            weight *= extent.max_n + 1
         else:
-            weight *= extent.max_n + 1 if extent.domain == "naturals" else 3
-    return weight * _effort(work.plan.claim.holds)
+            weight *= _members(extent.variable.domain, letters)
+    return weight * _effort(work.plan.claim.holds, letters)
 
 
-def _effort(formula: Term) -> float:
+def _members(domain: Term, letters: float) -> float:
+    """About how many cases a finite domain costs, where words have so many letters.
+
+    Prefixes count as few, since each takes one step from the one before.
+    """
+    if domain.value == "range" and all(end.op == "const" for end in domain.args):
+        return max(float(min(domain.args[1].value - domain.args[0].value, LOOP_STEPS)), _FEW)
+    sizes = {"suffixes": letters, "conjugates": letters, "factors": letters**2 / 4}
+    return max(sizes.get(domain.value, 0), _FEW)
+
+
+def _effort(formula: Term, letters: float) -> float:
     """About how many small cases one case of the formula costs."""
     ops = {part.op for part in formula.walk()}
+    loops = (_members(part.args[0], letters) for part in formula.walk() if part.op in BINDERS)
+    longest = max(loops, default=_FEW) / _FEW
     if ops & {"index", "discounted"}:
-        return 100
+        return 100 * longest
     looping = ops & {*BINDERS, "policy", "itinerary", "threshold"}
-    return (10 if looping else 1) * (5 if having(Trait.IRRATIONAL, formula) else 1)
+    return (10 * longest if looping else 1) * (5 if having(Trait.IRRATIONAL, formula) else 1)
 
 
 def _span_cost(span: Span, symbolic: bool) -> float:
