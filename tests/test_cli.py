@@ -171,3 +171,10 @@ def test_the_detail_says_why_a_claim_is_not_proved(cli, write):
     path = write("c.toml", '[[claim]]\nid = "c"\nforall = "w in words"\nholds = "len(w) < 99"')
     shown = " ".join(cli("audit", path, "--detail", "--proof-seconds", "1").stdout.split())
     assert re.search("Not proved: .*--proof-seconds", shown)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full")
+def test_a_full_disk_is_no_internal_error():
+    with open("/dev/full", "w") as full:
+        finished = subprocess.run([*COMMAND, "tree"], stdout=full, stderr=-1, text=True)
+    assert (finished.returncode, finished.stderr[:23]) == (2, "cannot write the output")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import sys
@@ -31,6 +32,8 @@ def main() -> None:
     except BrokenPipeError:
         _stop("", BROKEN_PIPE)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            _stop(f"cannot write the output: {error.strerror}", BAD_INPUT)
         _stop(f"internal error, so no verdict: {cause_of(error)}\n{TRACEBACK_ADVICE}", INTERNAL)
 
 
