@@ -218,7 +218,7 @@ def test_a_row_keeps_the_start_of_a_range_and_says_that_there_are_hypotheses(onl
         == "For every 2 ≤ n < 5."
     )
     claim = 'id = "x", assume = "a == 0", holds = "F[2,2] == 1"'
-    assert only_row([claim]) == "For every a, under its hypotheses."
+    assert only_row([claim]) == "For every a, under the hypotheses."
 
 
 FALSE, TRUE, SKIP = 'holds = "1 > 2"', 'holds = "2 > 1"', 'skip = "It needs limits"'
