@@ -1,4 +1,7 @@
-"""Rewrites the parts of the manual that an audit gives: the errata, and the README's screen."""
+"""Rewrites the parts of the manual that an audit gives: the errata, and the README's screen.
+
+It needs Coq, since the note to the authors says where the theorem stands after `--coq`.
+"""
 
 import io
 import re
@@ -20,9 +23,8 @@ def screen(report):
 
 
 if __name__ == "__main__":
-    reports = {paper: kfexact.audit(paper=paper) for paper in ERRATA}
     for paper, path in ERRATA.items():
-        path.write_text(reports[paper].to_errata(), encoding="utf-8")
+        path.write_text(kfexact.audit(paper=paper, coq=True).to_errata(), encoding="utf-8")
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    readme = SCREEN.sub(lambda _: screen(reports["2015"]), readme, count=1)
+    readme = SCREEN.sub(lambda _: screen(kfexact.audit()), readme, count=1)
     (ROOT / "README.md").write_text(readme, encoding="utf-8")

@@ -1,10 +1,15 @@
 import re
 import runpy
+from unittest.mock import patch
 
 import pytest
 from conftest import ROOT, run_script
 
 import kfexact
+from kfexact.api.audits import read_options
+from kfexact.api.results import shown
+from kfexact.coq import verdicts
+from kfexact.coq.runner import ACCEPTED, Answer
 from kfexact.library.claims import load_claims
 from kfexact.report.answer import answer
 
@@ -20,6 +25,11 @@ def check_errata(report, paper):
     assert [one.stands for one in kfexact.replay(report.to_json())] == [True] * len(errata)
     for result in errata:
         assert run_script(result.witness.script).returncode == 0, result.id
+    # The note is that of a run with --coq. CI has Coq accept these proofs; here it is taken to.
+    with patch.object(
+        verdicts, "answers", lambda tasks, *_: dict.fromkeys(tasks, Answer(ACCEPTED))
+    ):
+        report = shown(verdicts.with_coq(report, read_options({}), seconds=0, jobs=1))
     assert report.to_errata() == MANUAL["ERRATA"][paper].read_text(encoding="utf-8"), STALE
 
 

@@ -18,8 +18,8 @@ _FINDING = ("witness", "no value", "cause", "left", "right")
 _HOW_TO_READ = (
     "Every statement below is a paraphrase, not a quotation. Each witness is the smallest found, "
     "in exact arithmetic. `kfexact explain ID{source}` shows an entry in full, and with `--script` "
-    "it prints a program that confirms the witness. `kfexact audit{source} --errata FILE` writes "
-    "this note."
+    "it prints a program that confirms the witness. `kfexact audit{source}{coq} --errata FILE` "
+    "writes this note."
 )
 
 
@@ -50,7 +50,7 @@ def _preface(report: Report, grave: list[Fault], slight: list[Fault]) -> list[st
     theorems = [a for a in paper.assertions if a.rank == "theorem"] if paper else []
     rows = [answer.row(a, report) for a in theorems] if answer.answer(report) else []
     source = faults.paper_option(report).replace("`", "'") if paper else " CLAIM_FILE"
-    how = _HOW_TO_READ.format(source=source)
+    how = _HOW_TO_READ.format(source=source, coq=" --coq" * ("Coq" in items.checkers(report)))
     return [
         f"{opening} {count}{order}" if found[1:] else opening,
         *(f"**{escaped(r.name)}: {r.standing}.** {escaped(r.text)}" for r in rows),
