@@ -90,7 +90,7 @@ def test_a_users_own_implies_is_no_arrow():
     report = kfexact.check("implies(a < b, a > b)", where={"implies(p, q)": "p and q"})
     assert r"\Rightarrow" not in report.to_markdown()
     assert report[0].witness.failing == "a > b"
-    assert "implies_of" in report[0].witness.script
+    assert "((a < b) and (a > b))" in report[0].witness.script
 
 
 @pytest.mark.parametrize(
