@@ -58,6 +58,7 @@ def test_make_audit_builds_its_own_environment():
     assert re.search(r"-m venv \.venv\n.*pip install.*\.venv/bin/kfexact audit", steps, re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_a_notebook_gives_its_stored_outputs(path, tmp_path):
     def texts(notebook):

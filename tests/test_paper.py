@@ -112,6 +112,7 @@ def test_claim_5_covers_every_prefix():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["ar1", "gap", "markov"])
 def test_the_paper_runs_in_every_built_in_family(family):
     report = kfexact.audit(family=family, mode="exact", depth=2, length=2, max_n=1, jobs=1)
