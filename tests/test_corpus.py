@@ -8,11 +8,13 @@ from random_claims import Reaching
 
 import kfexact
 from kfexact.api.audits import claim_of
+from kfexact.engine.proving import shipped
 from kfexact.kernel.ledger import Ledger
 from kfexact.prover.search import NotFound, find_certificate
 
 CORPUS = ROOT / "tests/corpus"
 KALMAN = (ROOT / "proofs/families/kalman.family.toml").read_text().partition("# The boundary")[0]
+NARROWER = KALMAN.replace('"kalman"', '"mine"').replace("0 <= a", "1 <= a")
 SLOW = pytest.mark.slow
 
 
@@ -104,6 +106,20 @@ def test_a_proof_holds_in_a_copy_of_its_family_and_in_a_narrower_one(write, cons
     text = KALMAN.replace('"kalman"', '"mine"').replace("0 <= a < b", constraints)
     found = kfexact.verify(only=["prop4.4", "prop10"], family=write("mine.toml", text))
     assert statuses(found) == {"prop4.4": status, "prop10": status}
+
+
+@SLOW
+@pytest.mark.parametrize("constraints", ["0 <= a and a < b", "1 <= a and 2*a < b"])
+def test_every_shipped_proof_holds_in_a_copy_and_in_a_narrower_family(write, constraints):
+    text = KALMAN.replace('"kalman"', '"mine"').replace("0 <= a < b", constraints)
+    found = statuses(kfexact.verify(family=write("mine.toml", text)))
+    assert {claim.id for claim in shipped("kalman")} <= set(found)
+    assert set(found.values()) == {"proved"}
+
+
+def test_a_certificate_with_invariants_travels(write):
+    family = write("mine.toml", NARROWER)
+    assert kfexact.verify(only="ground.palindrome", family=family)[0].status == "proved"
 
 
 def test_a_users_certificate_travels_too(write, tmp_path):

@@ -13,7 +13,7 @@ from kfexact import resources
 from kfexact.claims.model import Claim, Family
 from kfexact.engine import certificates
 from kfexact.engine.shards import Work
-from kfexact.engine.stored import Store
+from kfexact.engine.stored import Store, in_steps
 from kfexact.engine.tally import Tally
 from kfexact.kernel.ledger import Ledger, Theorem
 from kfexact.kernel.polynomials import Rejected
@@ -135,10 +135,7 @@ class Proofs:
             if (attempt := self.establish(lemma, search=False)).outcome != PROVED:
                 return Attempt(REJECTED, f"its lemma {lemma.id} is not proved: {attempt.reason}")
         try:
-            if isinstance(certificate, dict) and "invariants" in certificate:
-                from kfexact.prover.chains import translated
-
-                certificate = translated(claim, certificate)
+            certificate = in_steps(claim, certificate)
             theorem = self._ledger.accept(claim, certificate, lemmas)
         except Rejected as error:
             return Attempt(REJECTED, f"the kernel rejected the certificate: {error}")

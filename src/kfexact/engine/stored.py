@@ -27,6 +27,15 @@ def is_universal(claim: Claim) -> bool:
     return all(part.op not in _OF_A_FAMILY for term in claim.terms for part in term.walk())
 
 
+def in_steps(claim: Claim, certificate: Any) -> Any:
+    """The certificate in the kernel's steps, which one with "invariants" is not yet."""
+    if isinstance(certificate, dict) and "invariants" in certificate:
+        from kfexact.prover.chains import translated
+
+        return translated(claim, certificate)
+    return certificate
+
+
 @dataclass(frozen=True)
 class Found:
     certificate: Any
@@ -99,7 +108,8 @@ class Store:
                     return
                 first = self._way_from(certificate["family"])
                 if first is not None or is_universal(claim):
-                    carried = transfer.carried(certificate | heading, first or [], self._defined)
+                    steps = in_steps(claim, certificate | heading)
+                    carried = transfer.carried(steps, first or [], self._defined)
                     yield Found(carried, False, shipped and first is not None)
 
     @cached_property
