@@ -10,6 +10,7 @@ import kfexact
 from kfexact.api.audits import claim_of
 from kfexact.engine.proving import shipped
 from kfexact.kernel.ledger import Ledger
+from kfexact.prover import transfer
 from kfexact.prover.search import NotFound, find_certificate
 
 CORPUS = ROOT / "tests/corpus"
@@ -120,6 +121,21 @@ def test_every_shipped_proof_holds_in_a_copy_and_in_a_narrower_family(write, con
 def test_a_certificate_with_invariants_travels(write):
     family = write("mine.toml", NARROWER)
     assert kfexact.verify(only="ground.palindrome", family=family)[0].status == "proved"
+
+
+def test_a_carried_certificate_that_is_rejected_prevents_no_search(write, monkeypatch):
+    def spoilt(certificate, *rest):
+        broken = certificate["claim"]["id"] in ("ground.palindrome", "ground.det")
+        return carried(certificate, *rest) | ({"cases": []} if broken else {})
+
+    carried = transfer.carried
+    monkeypatch.setattr(transfer, "carried", spoilt)
+    family = write("mine.toml", NARROWER)
+    assert kfexact.verify(only="ground.palindrome", family=family)[0].status == "missing"
+    [own] = kfexact.check("p == rev(p)", "p in central", family=family, mode="proof")
+    assert own.verdict == "proved", own.reason
+    [papers] = kfexact.audit(only="ground.det", family=family, depth=1, length=1)
+    assert papers.verdict == "proved", papers.reason
 
 
 def test_a_users_certificate_travels_too(write, tmp_path):

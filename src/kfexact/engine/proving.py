@@ -157,8 +157,10 @@ class Proofs:
         """For the paper's claims, only the main line, and where its own family has a proof."""
         if self._paper.get(claim.id) != claim:
             return not (claim.paper and claim.paper.shipped)
-        if self._store.covered or claim.id not in self._proved_in_the_paper:
+        if claim.id not in self._proved_in_the_paper:
             return False
+        if self._store.covered:
+            return bool(self._store.find(claim))  # a search follows only if that is rejected
         used = any(claim.id in other.uses for other in self._paper.values())
         return used or bool(claim.uses) or claim.id.startswith("route.")
 

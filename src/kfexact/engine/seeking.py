@@ -65,6 +65,7 @@ class Seeker:
     _proved: set[Claim] = field(default_factory=set)
     _open: set[Claim] = field(default_factory=set)
     _sought: set[Claim] = field(default_factory=set)
+    _rejected: set[Claim] = field(default_factory=set)
 
     def seek(self, claim: Claim) -> Failure | None:
         """None once the claim is proved."""
@@ -117,8 +118,10 @@ class Seeker:
         self._open.add(claim)
         try:
             lemmas, proof = self._proof(claim, rounds, share)
-            held = {**self._stock.held, **lemmas}
-            if reason := self.submit(claim, search.certificate(claim, proof, held)):
+            certificate = search.certificate(claim, proof, {**self._stock.held, **lemmas})
+            if self._drop_rejected(claim, certificate):
+                return self._try(claim, rounds, share)
+            if reason := self.submit(claim, certificate):
                 self._searches[claim] = None
                 raise NotFound(reason)
             self._proved.add(claim)
@@ -126,6 +129,17 @@ class Seeker:
             self._failures[claim] = Failure(str(error))
         finally:
             self._open.discard(claim)
+
+    def _drop_rejected(self, claim: Claim, certificate: Any) -> bool:
+        """Whether a lemma that was taken on trust fails now. All that may rest on it is undone."""
+        lemmas = filter(None, (self.lemma(name, claim) for name in cited(certificate)))
+        rejected = {lemma for lemma in lemmas if not self.theorem(lemma)} - self._rejected
+        if rejected:
+            self._rejected |= rejected
+            self._searches = {c: None for c, one in self._searches.items() if one is None}
+            self._invariants.clear()
+            del self._stock
+        return bool(rejected)
 
     def _proof(
         self, claim: Claim, rounds: Rounds, share: float
@@ -192,7 +206,7 @@ class Seeker:
     def _known(self, claim: Claim) -> Lemma | None:
         """A shipped certificate is checked only if a proof cites it."""
         basic, stored = claim.proof.get("basic") is True, self.store.find(claim)
-        if stored and stored[0].reliable:
+        if stored and stored[0].reliable and claim not in self._rejected:
             return Lemma.of(claim, stored[0].certificate, basic)
         theorem = self.theorem(claim) if stored or claim in self._proved else None
         return Lemma.of(claim, theorem.proof, basic) if theorem else None
