@@ -92,6 +92,12 @@ def _variables(claim: Claim) -> tuple[Variable, ...]:
     return claim.variables + statement_of(claim, {}).variables[len(claim.variables) :]
 
 
+def _is_final(error: Rejected) -> bool:
+    """Whether no split can help. One may show that a word lies in the tree."""
+    text = str(error)
+    return "limit" in text or ("no rule" in text and not text.endswith("is_christoffel"))
+
+
 def _direct(claim: Claim, head: dict[str, Any]) -> Iterator[tuple[Splits, Plan]]:
     """The splits that let the kernel state the claim. Raises Rejected if there are none."""
     variables, refusal = _variables(claim), None
@@ -106,7 +112,7 @@ def _direct(claim: Claim, head: dict[str, Any]) -> Iterator[tuple[Splits, Plan]]
             plan = _plan(claim, head, splits)
         except Rejected as error:
             refusal = error
-            if not stated and ("no rule" in str(error) or "limit" in str(error)):
+            if not stated and _is_final(error):
                 raise
         else:
             stated.append(on_tree)
