@@ -172,3 +172,23 @@ def test_a_failure_is_told_in_the_claims_own_notation(write, tmp_path):
 def test_a_natural_that_is_not_zero_is_positive():
     holds = "n == 0 or any(m < n for m in range(1))"
     assert kfexact.check(holds, "n in naturals", mode="proof")[0].verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("holds", "named"),
+    [
+        (
+            "(x - y)*sum(x**k * y**(n - 1 - k) for k in range(n)) == x**n - y**n",
+            "the exponent n - 1 - k in y**(n - 1 - k)",
+        ),
+        ("n == 0 or x**(n - 1) * x**(n*n) == x**(n*n) * x**(n - 1)", "the exponent n*n in"),
+        ("len(w*(n*n)) >= 0", "the count n*n in w*(n*n)"),
+        ("sum(k for k in range(n*n, n)) <= 0", "the start n*n in range(n*n, n)"),
+        ("len(w[:n]) <= n", "in w[:n]"),
+    ],
+)
+def test_a_form_that_the_kernel_refuses_is_named_as_it_was_typed(holds, named):
+    forall = "n in naturals, " + ("w in words" if "w" in holds else "x, y in reals")
+    [result] = kfexact.check(holds, forall, mode="proof")
+    assert named in result.reason
+    assert "It may help" in result.reason

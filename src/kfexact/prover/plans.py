@@ -17,6 +17,7 @@ from kfexact.kernel.ledger import metered, obligations, statement_of
 from kfexact.kernel.polynomials import Rejected
 from kfexact.kernel.rules import State
 from kfexact.kernel.schemes import TREE
+from kfexact.prover.refusals import explained
 
 Splits = tuple[tuple[str, str], ...]
 """Each variable that is split, with the scheme."""
@@ -126,7 +127,7 @@ def obstacle(claim: Claim) -> str:
     try:
         next(_direct(claim, {}))
     except Rejected as error:
-        return str(error)
+        return explained(claim, error)
     return ""
 
 
