@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import islice, product
+from itertools import combinations_with_replacement, islice, product
 from typing import Any
 
 from kfexact.claims.formula import Reader
@@ -16,7 +16,7 @@ from kfexact.kernel.laws import Statement
 from kfexact.kernel.ledger import metered, obligations, statement_of
 from kfexact.kernel.polynomials import Rejected
 from kfexact.kernel.rules import State
-from kfexact.kernel.schemes import TREE
+from kfexact.kernel.schemes import OF_TREE, TREE
 from kfexact.prover.refusals import explained
 
 Splits = tuple[tuple[str, str], ...]
@@ -69,9 +69,21 @@ def _shifts(variable: Variable, times: int) -> Splits:
     return ((variable.name, "next"),) * times
 
 
-def _options(variable: Variable) -> list[Splits]:
+def _measured(claim: Claim) -> set[str]:
+    """The variables of slices, exponents and counts, where a word's end letters may matter."""
+    parts = [part for term in claim.terms for part in term.walk()]
+    counts = [part.args[1] for part in parts if part.op in ("pow", "matpow", "repeat")]
+    return {
+        name for part in (*counts, *(p for p in parts if p.op == "slice")) for name in part.free
+    }
+
+
+def _options(variable: Variable, measured: set[str]) -> list[Splits]:
     if variable.domain.value in TREE:
         return [(), *(((variable.name, by),) for by in ("inner", "node", "pair"))]
+    if variable.kind is Kind.WORD and variable.name in measured:
+        ends = [(variable.name, by) for by in _INDUCTIONS.get(variable.domain.value, ())]
+        return [splits for k in range(3) for splits in combinations_with_replacement(ends, k)]
     return [_shifts(variable, k) for k in range(3 if variable.kind is Kind.WHOLE else 1)]
 
 
@@ -101,14 +113,14 @@ def _is_final(error: Rejected) -> bool:
 
 def _direct(claim: Claim, head: dict[str, Any]) -> Iterator[tuple[Splits, Plan]]:
     """The splits that let the kernel state the claim. Raises Rejected if there are none."""
-    variables, refusal = _variables(claim), None
-    numbered = islice(product(*(enumerate(_options(v)) for v in variables)), 10_000)
+    variables, measured, refusal = _variables(claim), _measured(claim), None
+    numbered = islice(product(*(enumerate(_options(v, measured)) for v in variables)), 10_000)
     ordered = sorted(numbered, key=lambda picks: sum(rank for rank, _ in picks))[:_MOST_TRIES]
     stated: list[set[tuple[str, str]]] = []
     for splits in (sum((option for _, option in picks), ()) for picks in ordered):
-        on_tree = {split for split in splits if split[1] != "next"}
+        on_tree = {split for split in splits if split[1] in OF_TREE}
         if on_tree in stated:
-            continue  # a number is split only as far as it must be
+            continue  # a number or a plain word is split only as far as it must be
         try:
             plan = _plan(claim, head, splits)
         except Rejected as error:
