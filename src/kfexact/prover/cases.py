@@ -124,6 +124,8 @@ class Case:
         view = instances.View(replace(state, facts={**state.facts, **facts}))
         for level in sorted({SIMPLE, reach}):
             group = [name for name, lemma in lemmas.items() if lemma.reach == level]
+            # A closed form brings powers into view, of which other lemmas give the signs.
+            group.sort(key=lambda name: not lemmas[name].role.startswith(instances.SUM))
             choices = instances.candidates(state, claim, view, level == SIMILAR)
             if level == SIMILAR:
                 group = [name for name in group if instances.no_richer(state.lemmas[name], claim)]

@@ -17,8 +17,8 @@ from kfexact.claims.model import Claim, Family
 from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model
 from kfexact.prover import invariants
-from kfexact.prover.cases import ALONG, HINTED
-from kfexact.prover.instances import COMPOSE, REPEAT, RISE
+from kfexact.prover.cases import ALONG, HINTED, SIMPLE
+from kfexact.prover.instances import COMPOSE, REPEAT, RISE, SUM
 from kfexact.prover.invariants import fresh
 from kfexact.prover.sums import closed_forms
 
@@ -57,11 +57,11 @@ def conjectures(family: Family) -> list[Conjecture]:
     ]
 
 
-def of_sums(claim: Claim) -> list[Conjecture]:
-    return [
-        Conjecture(f"sum-{sha256(holds.encode()).hexdigest()[:6]}", forall, _always(holds), ())
-        for forall, holds in closed_forms(claim)
-    ]
+def of_sums(claim: Claim) -> Iterator[Conjecture]:
+    for guess in closed_forms(claim):
+        name = SUM + sha256(repr(guess).encode()).hexdigest()[:6]
+        forms = tuple((assume, guess.holds) for assume in dict.fromkeys(["", guess.assume]))
+        yield Conjecture(name, guess.forall, forms, (), reach=SIMPLE)
 
 
 def _of_compositions(family: Family) -> Iterator[Conjecture]:

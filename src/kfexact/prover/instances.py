@@ -25,6 +25,8 @@ _LEAST_SIMILARITY = 0.2
 _OPAQUE = ("power(", "sum(", "all(", "any(", "finite(")
 COMPOSE, RISE, REPEAT = "compose", "rise", "repeat"
 """The roles of three stock lemmas: that maps compose, that they rise, and that M(uⁿ) = M(u)ⁿ."""
+SUM = "sum-"
+"""How the role of the closed form of a sum starts."""
 Choices = dict[Kind, list[str]]
 
 
@@ -72,7 +74,8 @@ def candidates(state: State, claim: Statement, view: View, widely: bool) -> Choi
     """The variables and the words in view; `widely`, the claim's other words and numbers too."""
     found: Choices = {kind: [] for kind in (Kind.WORD, Kind.WHOLE, Kind.NUMBER, Kind.DOMAIN)}
     parts = [part for term in (claim.holds, claim.assume) for part in term.walk()]
-    parts = [part for part in parts if part.free <= set(state.values)]
+    bases = [part.args[0] for part in parts if part.op == "pow" and part.args[1].op != "const"]
+    parts, bases = ([t for t in terms if t.free <= set(state.values)] for terms in (parts, bases))
     for variable in claim.variables:
         if variable.domain.value not in ("christoffel", "central"):
             found[variable.kind].append(variable.name)
@@ -80,7 +83,6 @@ def candidates(state: State, claim: Statement, view: View, widely: bool) -> Choi
     found[Kind.DOMAIN] += map(word_text, _christoffel(state))
     powers = (name for name in sorted(view.names) if name.startswith("power("))
     found[Kind.WHOLE] += [symbol_text(name.partition(",")[2][:-3]) for name in powers]
-    bases = (part.args[0] for part in parts if part.op == "pow" and part.args[1].op != "const")
     found[Kind.NUMBER] += [text_at(base, state, state.values) for base in bases]
     if widely:
         arguments = (part.args[0] for part in parts if part.op in ("M", "S", "phi", "fix"))

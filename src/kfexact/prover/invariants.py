@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, product
 
 from kfexact import words
@@ -20,9 +20,10 @@ from kfexact.prover.texts import word_text
 ID = "(invariants)"
 
 
-def fresh(name: str, family: Family) -> str:
+def fresh(name: str, family: Family, others: Iterable[str] = ()) -> str:
     """A name for a variable, such that no parameter starts with it and an underscore either."""
-    while any(taken == name or taken.startswith(f"{name}_") for taken in family.parameters):
+    names = [*family.parameters, *others]
+    while any(taken == name or taken.startswith(f"{name}_") for taken in names):
         name += "x"
     return name
 

@@ -41,16 +41,23 @@ def value_text(value: Word | Poly) -> str:
     return poly_text(value) if isinstance(value, Poly) else word_text(value)
 
 
+def substituted(term: Term, values: Mapping[str, Term]) -> Term:
+    """The term with these in place of its free variables."""
+    if term.free.isdisjoint(values):
+        return term
+    if term.op == "var":
+        return values[term.value]
+    inner = {k: v for k, v in values.items() if term.op not in BINDERS or k != term.value}
+    # The domain of a loop lies outside the scope of its variable.
+    args = (substituted(arg, inner if k else values) for k, arg in enumerate(term.args))
+    return Term(term.op, term.kind, tuple(args), term.value)
+
+
 def text_at(term: Term, state: State, values: Mapping[str, Any]) -> str:
     """The term as the state reads it, with these values in place of the claim's variables."""
-
-    def visit(part: Term, free: frozenset[str]) -> Term:
-        if not part.free & free:
-            return part
-        if part.op == "var":
-            return state.reader.read(value_text(values[part.value]), "value")
-        inner = free - {part.value} if part.op in BINDERS else free
-        return Term(part.op, part.kind, tuple(visit(arg, inner) for arg in part.args), part.value)
-
-    changed = (name for name, value in values.items() if value != state.meaning.bound[name])
-    return show(visit(term, frozenset(changed)), expand=True)
+    changed = {
+        name: state.reader.read(value_text(value), "value")
+        for name, value in values.items()
+        if name in term.free and value != state.meaning.bound[name]
+    }
+    return show(substituted(term, changed), expand=True)
