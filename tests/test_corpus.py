@@ -184,6 +184,7 @@ def test_a_natural_that_is_not_zero_is_positive():
         ("n == 0 or x**(n - 1) * x**(n*n) == x**(n*n) * x**(n - 1)", "the exponent n*n in"),
         ("len(w*(n*n)) >= 0", "the count n*n in w*(n*n)"),
         ("sum(k for k in range(n*n, n)) <= 0", "the start n*n in range(n*n, n)"),
+        ("sum(2**-k for k in range(n)) < 2", "It may help to write 1/x**k"),
         ("len(w[:n]) <= n", "in w[:n]"),
     ],
 )

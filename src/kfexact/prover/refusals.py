@@ -15,6 +15,8 @@ from kfexact.kernel.words import Unknown
 from kfexact.kernel.world import MOST_PIECES, World
 
 _ROLES = {"pow": "exponent", "matpow": "exponent", "repeat": "count"}
+_RECIPROCAL = "write 1/x**k for x**-k"
+_RENAMING = "restate the claim with a variable for it: with m + k in place of n, n - k is m"
 _SHIFT = 2
 """As much as the splits of a plan can add to a natural variable."""
 
@@ -22,10 +24,10 @@ _SHIFT = 2
 def explained(claim: Claim, error: Rejected) -> str:
     if "short sum of naturals" in str(error) and (found := _unnatural(claim)):
         role, count, place = found
+        advice = _RECIPROCAL if place.op == "pow" and count.op == "neg" else _RENAMING
         return (
             f"the kernel has no rule for the {role} {show(count)} in {show(place)}: it must be a"
-            f" sum of natural variables and a number up to {MOST_PIECES}. It may help to restate"
-            " the claim with a variable for it, as m + k in place of n makes m of n - k"
+            f" sum of natural variables and a number up to {MOST_PIECES}. It may help to {advice}"
         )
     if "short sum of naturals" in str(error):
         return "the kernel takes only a short sum of naturals as an exponent or a count"
