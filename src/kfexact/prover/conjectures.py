@@ -18,7 +18,7 @@ from kfexact.errors import KfexactError
 from kfexact.evaluation.plain import Model
 from kfexact.prover import invariants
 from kfexact.prover.cases import ALONG, HINTED, SIMPLE
-from kfexact.prover.instances import COMPOSE, REPEAT, RISE, SUM
+from kfexact.prover.instances import COMMUTE, COMPOSE, REPEAT, RISE, SLIDE, SUM
 from kfexact.prover.invariants import fresh
 from kfexact.prover.sums import closed_forms
 
@@ -85,6 +85,10 @@ def _of_words(family: Family, w: str) -> Iterator[Conjecture]:
     yield Conjecture("central", f"{w} in central", _always(f"{w} == rev({w})"), (_TREE,))
     area = 'count("0" + u, "0")*count(v + "1", "1") - count(u, "1")*count(v, "0") == 1'
     yield at_nodes("area", [area], "len", "count")
+    u, v, n = (fresh(name, family) for name in "uvn")
+    forall, when = f"{u}, {v} in words, {n} in naturals", (("equation",), ("repeat",))
+    slide = _always(f"({u} + {v})*{n} + {u} == {u} + ({v} + {u})*{n}")
+    yield Conjecture(SLIDE, forall, slide, when, reach=HINTED)
 
 
 def _of_powers(x: str, n: str) -> Iterator[Conjecture]:
@@ -179,7 +183,7 @@ def _of_maps(w: str, x: str, n: str) -> Iterator[Conjecture]:
     form = f'{w} != ""', f"{M}[2,2] > {M}[1,1]"
     yield Conjecture("shrinking", f"{w} in words", (form,), (*maps, ("new",)))
     commute = _always(f"M({w}*{n}) @ {M} == {M} @ M({w}*{n})")
-    yield Conjecture("commute", f"{w} in words, {n} in naturals", commute, (("repeat",), _MATRICES))
+    yield Conjecture(COMMUTE, f"{w} in words, {n} in naturals", commute, (("repeat",), _MATRICES))
     power, when = _always(f"M({w}*{n}) == {M}**{n}"), (("repeat",), ("matpow",))
     yield Conjecture(REPEAT, f"{w} in words, {n} in naturals", power, when, reach=HINTED)
     forall, positive = f"{w} in words, {x} in reals", f"{row(w)} > 0 and det({M}) > 0"

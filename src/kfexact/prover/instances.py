@@ -25,6 +25,8 @@ _LEAST_SIMILARITY = 0.2
 _OPAQUE = ("power(", "sum(", "all(", "any(", "finite(")
 COMPOSE, RISE, REPEAT = "compose", "rise", "repeat"
 """The roles of three stock lemmas: that maps compose, that they rise, and that M(uⁿ) = M(u)ⁿ."""
+COMMUTE, SLIDE = "commute", "slide"
+"""The roles of two more: that M(uⁿ) commutes with M(u), and that (uv)ⁿu = u(vu)ⁿ."""
 SUM = "sum-"
 """How the role of the closed form of a sum starts."""
 Choices = dict[Kind, list[str]]
@@ -115,6 +117,17 @@ def of_repeats(state: State, view: View, roles: Mapping[str, str]) -> Iterator[I
         if isinstance(piece, Power):
             values = word_text(piece.base), symbol_text(piece.exponent)
             yield instance(state, roles[REPEAT], values)
+
+
+def of_rotations(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
+    """For each two powers in the equations of words whose bases are uv and vu."""
+    pieces = (piece for equation in view.equations for piece in (*equation.left, *equation.right))
+    powers = dict.fromkeys(piece for piece in pieces if isinstance(piece, Power))
+    for power in powers if SLIDE in roles else ():
+        for u, v in ((power.base[:k], power.base[k:]) for k in range(1, len(power.base))):
+            if Power(v + u, power.exponent) in powers:
+                values = word_text(u), word_text(v), symbol_text(power.exponent)
+                yield instance(state, roles[SLIDE], values)
 
 
 def no_richer(lemma: Statement, claim: Statement) -> bool:
