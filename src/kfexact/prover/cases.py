@@ -133,6 +133,7 @@ class Case:
             found += instances.most_similar(useful, state.goal) if level == SIMILAR else useful
         roles = {lemma.role: name for name, lemma in lemmas.items()}
         found += instances.of_repeats(state, view, roles)
+        found += instances.of_runs(state, view, roles) if reach == BASIC else ()
         found += instances.of_rotations(state, view, roles)
         return [*found, *instances.of_maps(state, claim, roles)]
 

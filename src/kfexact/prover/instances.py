@@ -12,7 +12,7 @@ from kfexact.kernel.ledger import metered
 from kfexact.kernel.logic import FALSE, TRUE, Equation, Formula
 from kfexact.kernel.polynomials import Poly, Rejected
 from kfexact.kernel.rules import State
-from kfexact.kernel.words import Power, Unknown, Word
+from kfexact.kernel.words import Power, Unknown, Word, is_literal
 from kfexact.prover.goals import matrices, symbols, visible
 from kfexact.prover.hands import Instance, atoms, instance, leaves_of
 from kfexact.prover.ring import Clock
@@ -117,6 +117,14 @@ def of_repeats(state: State, view: View, roles: Mapping[str, str]) -> Iterator[I
         if isinstance(piece, Power):
             values = word_text(piece.base), symbol_text(piece.exponent)
             yield instance(state, roles[REPEAT], values)
+
+
+def of_runs(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
+    """For each power of a literal word, which is no candidate as a variable would be."""
+    for piece in view.pieces if COMMUTE in roles else ():
+        if isinstance(piece, Power) and is_literal(piece.base):
+            values = word_text(piece.base), symbol_text(piece.exponent)
+            yield instance(state, roles[COMMUTE], values)
 
 
 def of_rotations(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
