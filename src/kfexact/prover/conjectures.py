@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from hashlib import sha256
-from itertools import product
+from itertools import permutations, product
 from math import prod
 from typing import Any
 
@@ -165,6 +165,9 @@ def _of_signs(w: str) -> Iterator[Conjecture]:
         entry = f"M({w})[{i},{j}]"
         bounds = ["== 1", ">= 1", "> 0"] if i == j else ["== 0"]
         yield Conjecture(f"entry-{i}{j}", forall, _always(*(f"{entry} {b}" for b in bounds)), new)
+    for k, (i, j) in product("12", permutations("12")):
+        below = _always(f"M({w})[{i},{j}] <= M({w})[{k},{k}]")
+        yield Conjecture(f"entry-{i}{j}-below-{k}{k}", forall, below, (*new, ("product",)))
     yield Conjecture("sum", forall, _always(f"S({w}) >= 0"), (("S",),))
     for i, j in ("12", "21"):
         letters = (f'count({w}, "{c}") > 0 and {"FG"[c]}[{i},{j}] > 0' for c in (0, 1))

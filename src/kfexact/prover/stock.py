@@ -9,13 +9,25 @@ from functools import cached_property
 from typing import Any
 
 from kfexact.claims.model import Claim, Family
-from kfexact.claims.terms import Kind
+from kfexact.claims.terms import Kind, Term
 from kfexact.kernel import ledger
 from kfexact.prover import search
 from kfexact.prover.cases import Lemma
 from kfexact.prover.conjectures import PREFIX, Conjecture, conjectures, of_sums
 
 _MOST_SECONDS_EACH = 16
+
+
+def _bounds_by_product(part: Term) -> bool:
+    """Whether it is an inequality that multiplies what belongs to two different words."""
+
+    def words(term: Term) -> set[Term]:
+        return {one for one in term.walk() if one.op == "var" and one.kind is Kind.WORD}
+
+    if part.op != "compare" or part.value in ("==", "!="):
+        return False
+    products = (map(words, one.args) for one in part.walk() if one.op == "mul")
+    return any(left and right and left != right for left, right in products)
 
 
 def features(claim: Claim) -> set[str]:
@@ -30,6 +42,8 @@ def features(claim: Claim) -> set[str]:
             found.add("quotient")
         if part.op == "phi" and part.args[1].op == "phi":
             found.add("nested")
+        if _bounds_by_product(part):
+            found.add("product")
     return found
 
 
