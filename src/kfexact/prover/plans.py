@@ -36,6 +36,8 @@ class Plan:
     head: dict[str, Any]
     statement: Statement
     cases: list[State]
+    spare: bool = False
+    """Whether it is a long shot, to be tried only with all the basic lemmas."""
 
     @property
     def induction(self) -> str:
@@ -168,7 +170,18 @@ def plans(claim: Claim, palindromic: str, only: str, inductions: bool) -> Iterat
         further += [((*s, *[on] * times), on) for s, on in own]
     if listed := _listing(_variables(claim)):
         further.append(((*(s for s in splits if s not in listed), *listed), ()))
-    for splits, induction in further:
+    yield from _stated(claim, head, further)
+    counted = any(part.op in ("len", "count") for part in claim.holds.walk())
+    if inductions and counted and len(first.statement.variables) == 1:
+        # A bound that grows with the word may need one that is not empty for its step.
+        longer = [((*s, on), on) for s, on in further if not s and on[1:] == ("append",)]
+        longer = [one for one in longer if one not in further]
+        yield from (replace(plan, spare=True) for plan in _stated(claim, head, longer))
+
+
+def _stated(claim: Claim, head: dict[str, Any], ways: list[tuple[Splits, Any]]) -> Iterator[Plan]:
+    """The plan for each pair of splits and an induction, unless it is refused or too large."""
+    for splits, induction in ways:
         try:
             plan = _plan(claim, head, splits, *induction)
         except Rejected:

@@ -53,7 +53,8 @@ def reason(plans: Sequence[Sequence[Case]], out_of_time: float | None) -> str:
     """It speaks of the plan that came nearest. `out_of_time` is the limit, if that was reached."""
     if not plans:
         return "no induction suits the variable that the hint names"
-    nearest = max(plans, key=lambda cases: sum(bool(c.proof) for c in cases) / len(cases))
+    usual = (cases for cases in plans if not cases[0].plan.spare)
+    nearest = max(usual, key=lambda cases: sum(bool(c.proof) for c in cases) / len(cases))
     case = next((case for case in nearest if case.proof is None), nearest[0])
     part = show(_open_part(case))
     shown = part if len(part) <= _LONGEST else part[:_LONGEST] + " …"

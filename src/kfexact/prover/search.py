@@ -98,7 +98,7 @@ class Search:
         for reach, effort in rounds:
             if reach == SIMILAR and (hints.uses or hints.basic):
                 continue
-            for cases in divisions:
+            for cases in (one for one in divisions if reach == BASIC or not one[0].plan.spare):
                 scheme = cases[0].plan.induction
                 idle = maps and reach == BARE and not hints.induction
                 if not scheme or not (idle or (reach == SIMILAR and scheme != "tree")):
