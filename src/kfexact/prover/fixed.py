@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 from kfexact.claims.terms import Term
 from kfexact.kernel.laws import Statement
@@ -284,7 +285,8 @@ class FixedPoints:
         if not found and meeting.fraction:
             return self._by_fraction(path, meeting, excess, effort)
         if not found and meeting.of is not None:
-            found = self._by_images(path, meeting, meeting.of, excess, effort)
+            found = self._by_rest(path, meeting, meeting.of, excess)
+            found = found or self._by_images(path, meeting, meeting.of, excess, effort)
             if found or (effort == QUICK and not is_literal(meeting.word)):
                 return found
         return found or self._having(path, excess, effort)
@@ -308,21 +310,44 @@ class FixedPoints:
         proof = self._solver.solve(replace(path.state, facts=short, goal=gap), QUICK, 0)
         return path.having(gap, proof) if proof and isinstance(gap, Atom) else None
 
+    def _by_rest(self, path: Path, meeting: Meeting, of: Word, excess: Atom) -> Path | None:
+        """The map of uv moves the fixed point of u as that of v does, if it is known how."""
+        point, rest = meeting.point, meeting.word[len(of) :]
+        top, bottom = self._image(rest, point)
+        moved = Atom(point * bottom - top, excess.signs)
+        if of + rest != meeting.word or is_literal(meeting.word) or not path.hand.shows(moved):
+            return None
+        (own_top, own_bottom), (e, _, g, _) = self._image(of, point), self._world.M(rest)
+        row, side, fixed = (path.desk.name(stem) for stem in ("row", "rest", "fixed"))
+        wanted = {
+            row: Atom(own_bottom, RELATIONS[">"]),
+            side: moved,
+            fixed: Atom(point * own_bottom - own_top, RELATIONS["=="]),
+        }
+        leaf = {"sum": [["1", row, side], [str(e - g * point), fixed]]}
+        return self._by_leaf(path, wanted, excess, leaf, QUICK)
+
     def _by_images(
         self, path: Path, meeting: Meeting, of: Word, excess: Atom, effort: int
     ) -> Path | None:
         """At the fixed point of one map, compare the two maps: what both end with cancels."""
         top, bottom = self._image(meeting.word, meeting.point)
         own_top, own_bottom = self._image(of, meeting.point)
-        wanted = (
-            (Atom(own_bottom, RELATIONS[">"]), path.desk.name("row")),
-            (Atom(bottom * own_top - own_bottom * top, excess.signs), path.desk.name("images")),
-            (Atom(meeting.point * own_bottom - own_top, RELATIONS["=="]), path.desk.name("fixed")),
-        )
-        for sign, name in wanted:
-            if (following := self._having(path, sign, effort, name)) is None:
+        row, images, fixed = (path.desk.name(stem) for stem in ("row", "images", "fixed"))
+        wanted = {
+            row: Atom(own_bottom, RELATIONS[">"]),
+            images: Atom(bottom * own_top - own_bottom * top, excess.signs),
+            fixed: Atom(meeting.point * own_bottom - own_top, RELATIONS["=="]),
+        }
+        leaf = {"multiplier": [["1", row]], "sum": [["1", images], [str(bottom), fixed]]}
+        return self._by_leaf(path, wanted, excess, leaf, effort)
+
+    def _by_leaf(
+        self, path: Path, wanted: dict[str, Atom], sign: Atom, leaf: dict[str, Any], effort: int
+    ) -> Path | None:
+        """The path with the sign, from a leaf that reads the `wanted` facts by their names."""
+        for name, fact in wanted.items():
+            if (following := self._having(path, fact, effort, name)) is None:
                 return None
             path = following
-        row, images, fixed = names = [name for _, name in wanted]
-        leaf = {"multiplier": [["1", row]], "sum": [["1", images], [str(bottom), fixed]]}
-        return path.having(excess, step(leaf, reads=names))
+        return path.having(sign, step(leaf, reads=wanted))
