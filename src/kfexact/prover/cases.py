@@ -134,6 +134,7 @@ class Case:
         roles = {lemma.role: name for name, lemma in lemmas.items()}
         found += instances.of_repeats(state, view, roles)
         found += instances.of_runs(state, view, roles) if reach == BASIC else ()
+        found += instances.of_fixed_powers(state, view, roles)
         found += instances.of_rotations(state, view, roles)
         return [*found, *instances.of_maps(state, claim, roles)]
 

@@ -112,19 +112,30 @@ def of_maps(state: State, claim: Statement, roles: Mapping[str, str]) -> Iterato
                 yield instance(state, roles[role], [text_at(t, state, state.values) for t in terms])
 
 
+def _at_power(state: State, lemma: str, power: Power) -> Instance:
+    return instance(state, lemma, (word_text(power.base), symbol_text(power.exponent)))
+
+
 def of_repeats(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
     for piece in view.pieces if REPEAT in roles else ():
         if isinstance(piece, Power):
-            values = word_text(piece.base), symbol_text(piece.exponent)
-            yield instance(state, roles[REPEAT], values)
+            yield _at_power(state, roles[REPEAT], piece)
 
 
 def of_runs(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
     """For each power of a literal word, which is no candidate as a variable would be."""
     for piece in view.pieces if COMMUTE in roles else ():
         if isinstance(piece, Power) and is_literal(piece.base):
-            values = word_text(piece.base), symbol_text(piece.exponent)
-            yield instance(state, roles[COMMUTE], values)
+            yield _at_power(state, roles[COMMUTE], piece)
+
+
+def of_fixed_powers(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
+    """For each fix(uⁿ) beside fix(u): maps that commute share their fixed point."""
+    origins = state.meaning.world.origins
+    words = [origins[name] for name in sorted(view.names) if name.startswith("fix(")]
+    for piece in dict.fromkeys(piece for word in words for piece in word if COMMUTE in roles):
+        if isinstance(piece, Power) and piece.base in words and not is_literal(piece.base):
+            yield _at_power(state, roles[COMMUTE], piece)
 
 
 def of_rotations(state: State, view: View, roles: Mapping[str, str]) -> Iterator[Instance]:
