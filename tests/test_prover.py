@@ -108,7 +108,9 @@ def test_hints_and_own_lemmas(write, tmp_path):
     assert [one.status for one in kfexact.verify(path)] == ["missing"] * 2
 
 
-@pytest.mark.parametrize("first", [0, 1000, 2000])
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (1000, 2000))]
+)
 def test_nothing_that_is_proved_is_refuted(first):
     proved = 0
     for seed in range(first, first + 80):
