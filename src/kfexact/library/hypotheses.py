@@ -55,12 +55,9 @@ def _rescaled(family: Family) -> Hypotheses | None:
     if min(sign(model.F.det()), sign(model.G.det())) <= 0:
         return None
     rest = ONE if _root(model.F, ONE, field) else _odd_part(model.F.det(), field)
+    if (root := _root(model.F, rest, field)) and _changes_sign(root, family):
+        rest = model.F.det()  # as for the root r of r², where r may be negative
     divisors = {"F": _root(model.F, rest, field), "G": _root(model.G, rest, field)}
-    if divisors["F"] and _changes_sign(
-        divisors["F"], family
-    ):  # as r does, where r² is all that counts
-        rest = model.F.det()
-        divisors = {"F": _root(model.F, rest, field), "G": _root(model.G, rest, field)}
     if not all(divisors.values()) or {*divisors.values(), _text(rest)} == {"1"}:
         return None
     table = {key: value for key, value in family.table.items() if key != "K"}
