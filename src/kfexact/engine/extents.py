@@ -52,20 +52,19 @@ def _narrowed(plan: Plan) -> Iterator[str]:
     """What the hypotheses on one inner variable alone leave of its bounds."""
     scope = Scope(Model(plan.claim.family, {}))
     for extent in plan.inner:
-        name, bounded = (
-            extent.name,
-            extent.variable.record.bounds and not extent.variable.domain.args,
-        )
+        name, variable = extent.name, extent.variable
         parts = (part for part in plan.claim.assume.conjuncts() if part.free == {name})
-        if bounded and (own := [part for part in parts if not _has_parameters(part)]):
-            values = [*extent.values(scope)]
-            with suppress(Undecided):
-                kept = [value for value in values if all(map(scope.bind(name, value).meets, own))]
-                if kept and extent.words and len(kept[-1]) < len(values[-1]):
-                    count = f"{len(kept):,} of these {name}"
-                    yield f"the hypotheses leave {count}, of length {len(kept[-1]):,} at most"
-                elif kept and not extent.words and kept[-1] < values[-1]:
-                    yield f"the hypotheses leave {name} ≤ {kept[-1]}"
+        own = [part for part in parts if not _has_parameters(part)]
+        if not own or not variable.record.bounds or variable.domain.args:
+            continue
+        values = [*extent.values(scope)]
+        with suppress(Undecided):
+            kept = [value for value in values if all(map(scope.bind(name, value).meets, own))]
+            if kept and extent.words and len(kept[-1]) < len(values[-1]):
+                count = f"{len(kept):,} of these {name}"
+                yield f"the hypotheses leave {count}, of length {len(kept[-1]):,} at most"
+            elif kept and not extent.words and kept[-1] < values[-1]:
+                yield f"the hypotheses leave {name} ≤ {kept[-1]}"
 
 
 def _has_parameters(term: Term) -> bool:

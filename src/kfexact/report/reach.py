@@ -79,10 +79,8 @@ def covered(results: Sequence[Result], verdict: str) -> str:
     every += [variable.name for variable in variables if variable.domain.value in free]
     every += filter(None, map(_fixed_range, variables))
     every += [name for name in results[0]._claim.family.parameters if name in named]
-    given = ", under the hypotheses" * any(result._claim.assume != TRUE for result in results)
-    return (
-        ", ".join(parts + [f"for every {_and(every)}"] * bool(every)) or "in every case"
-    ) + given
+    text = ", ".join(parts + [f"for every {_and(every)}"] * bool(every)) or "in every case"
+    return text + ", under the hypotheses" * any(r._claim.assume != TRUE for r in results)
 
 
 def _and(texts: Iterable[str]) -> str:
