@@ -71,7 +71,7 @@ def test_the_command_on_windows_takes_all_cores_up_to_the_limit(main, workers, m
     monkeypatch.setattr(sys.modules["__main__"], "__file__", main, raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: 128)
     monkeypatch.setattr(executors, "announce", lambda *_: None)
-    monkeypatch.setattr(executors, "_run_in_pool", lambda _, count, method: pools.append(count))
+    monkeypatch.setattr(executors, "_run_in_pool", lambda _, count, *rest: pools.append(count))
     executors.execute([SimpleNamespace(cost=10**6)] * 200, jobs=None, scheduler=None)
     assert pools == workers
 

@@ -5,13 +5,14 @@ A shard carries its claims, so workers need no files.
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
@@ -42,8 +43,13 @@ def default_jobs(shards: Sequence[Shard]) -> int:
     return cores()
 
 
-def execute(shards: Sequence[Shard], jobs: int | None, scheduler: str | None) -> Finished:
-    """Each shard once with its result, in the order in which they finish."""
+def execute(
+    shards: Sequence[Shard], jobs: int | None, scheduler: str | None, chores: Iterable[None] = ()
+) -> Finished:
+    """Each shard once with its result, in the order in which they finish.
+
+    While a pool is at work, this process advances `chores`, and may leave some undone.
+    """
     if scheduler is not None:
         announce(shards, None)
         return run_on_cluster(shards, scheduler)
@@ -53,7 +59,7 @@ def execute(shards: Sequence[Shard], jobs: int | None, scheduler: str | None) ->
     method = _start_method(asked=bool(jobs)) if workers > 1 else None
     announce(shards, workers if method else 1)
     if method:
-        return _run_in_pool(shards, workers, method)
+        return _run_in_pool(shards, workers, method, chores)
     cache = WorkerCache()
     return ((shard, run_shard(shard, cache)) for shard in shards)
 
@@ -79,7 +85,9 @@ def _is_our_command() -> bool:
     return program.stem.lower() in ("kfexact", "kfexact-script")
 
 
-def _run_in_pool(shards: Sequence[Shard], workers: int, method: str) -> Finished:
+def _run_in_pool(
+    shards: Sequence[Shard], workers: int, method: str, chores: Iterable[None]
+) -> Finished:
     """If a process dies, the shards then under way are lost, and a new pool takes the rest."""
     import multiprocessing
     from concurrent.futures import (
@@ -100,6 +108,9 @@ def _run_in_pool(shards: Sequence[Shard], workers: int, method: str) -> Finished
                 while waiting and len(running) < workers:
                     running[pool.submit(_run_numbered, waiting[0])] = waiting[0]
                     waiting.popleft()
+                for _ in chores:
+                    if any(future.done() for future in running):
+                        break
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     records = future.result()
                     yield shards[running.pop(future)], records
@@ -118,6 +129,7 @@ def _run_in_pool(shards: Sequence[Shard], workers: int, method: str) -> Finished
 
 def _start_worker(shards: Sequence[Shard], *stopped: Connection) -> None:
     global _worker
+    gc.freeze()  # or each full collection would walk, and so copy, all that the fork inherited
     cache = WorkerCache()
     _worker = lambda number: run_shard(shards[number], cache)  # noqa: E731
     signal.signal(signal.SIGINT, signal.SIG_IGN)

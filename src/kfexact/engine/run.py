@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import asdict, replace
 from itertools import chain
@@ -62,9 +62,9 @@ def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ())
     for evidence in tracked("trying small cases of", active, _name):
         with evidence.guarded():
             works += _plan(evidence, sample_points(evidence.claim, options), bounds, options)
-    with _journal(claims, points, bounds, options) as journal:
-        _run_shards(divide(works), gathered, journal, options)
     proofs = _proofs(active, beside or claims, options) if "proof" in options.modes else {}
+    with _journal(claims, points, bounds, options) as journal:
+        _run_shards(divide(works), gathered, journal, options, _shipped_proofs(active, proofs))
     for evidence in tracked("proving" if proofs else "trying large cases of", active, _name):
         with evidence.guarded():
             _go_beyond_bounds(evidence, proofs.get(evidence.claim.family), options)
@@ -138,6 +138,7 @@ def _run_shards(
     gathered: dict[str, Evidence],
     journal: Journal | None,
     options: Options,
+    chores: Iterator[None],
 ) -> None:
     stored = {s.name: found for s in shards if journal and (found := journal.finished(s))}
     waiting = {shard.name: shard for shard in shards}
@@ -145,7 +146,7 @@ def _run_shards(
     report_progress = options.progress or (lambda done, total: None)
     with (
         stage("checking", sum(shard.cost for shard in todo), forecast=True) as checking,
-        closing(execute(todo, options.jobs, options.scheduler)) as fresh,
+        closing(execute(todo, options.jobs, options.scheduler, chores)) as fresh,
     ):
         report_progress(checking.done, checking.total)
         for shard, records in chain([(waiting[name], r) for name, r in stored.items()], fresh):
@@ -157,6 +158,8 @@ def _run_shards(
                     journal.record(shard, records)
                 checking.done += shard.cost
                 report_progress(checking.done, checking.total)
+        for _ in chores:  # All are done here, so that the number of jobs changes no later search.
+            pass
     if waiting:
         raise InternalError(f"{len(waiting)} shards never finished")
 
@@ -206,6 +209,15 @@ def _proofs(
     folder, seconds = options.certificates, options.proof_seconds
     settings = {"timed": options.timed, "paper_lemmas": options.paper_lemmas}
     return {family: Proofs(family, beside, folder, seconds, **settings) for family in families}
+
+
+def _shipped_proofs(active: Sequence[Evidence], proofs: dict[Family, Proofs]) -> Iterator[None]:
+    """Check them one at a step. Any other proof may cite a lemma that a search has yet to prove."""
+    for evidence in active:
+        if proofs and known_to_hold(evidence.claim):
+            with evidence.guarded():
+                proofs[evidence.claim.family].theorem(evidence.claim)
+            yield
 
 
 def _go_beyond_bounds(evidence: Evidence, proofs: Proofs | None, options: Options) -> None:
