@@ -189,8 +189,10 @@ def related(left: Number, relation: str, right: Number) -> bool:
     if left is INFINITY or right is INFINITY:
         difference = 0 if left is right else 1 if left is INFINITY else -1
         return difference in RELATIONS[relation]
-    irrational = isinstance(left, Extended) or isinstance(right, Extended)
-    if irrational and (order := _quick_order(left, right)) is not None:
+    if not (isinstance(left, Extended) or isinstance(right, Extended)):
+        # A difference would have to be reduced, which takes far longer.
+        return (-1 if left < right else 1 if left > right else 0) in RELATIONS[relation]
+    if (order := _quick_order(left, right)) is not None:
         return order in RELATIONS[relation]
     return has_sign(left - right, RELATIONS[relation])
 
