@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -83,11 +84,15 @@ def ends(value: Ball) -> Interval:
 
 def moebius(matrix: Matrix) -> OnBalls:
     """The map, written so that x occurs once: then the radius shrinks as the map contracts."""
-    e, f, g, h = matrix
+    return _moebius(*matrix.entries, ctx.prec)
+
+
+@lru_cache(maxsize=256)
+def _moebius(e: Number, f: Number, g: Number, h: Number, _bits: int) -> OnBalls:
     if g == 0:
         slope, shift = ball(mpq(e, h)), ball(mpq(f, h))
         return lambda x: slope * x + shift
-    limit, pull, pole = ball(mpq(e, g)), ball(mpq(matrix.det(), g * g)), ball(mpq(h, g))
+    limit, pull, pole = ball(mpq(e, g)), ball(mpq(e * h - f * g, g * g)), ball(mpq(h, g))
     return lambda x: limit - pull / (x + pole)
 
 
