@@ -10,8 +10,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from math import gcd
+from types import CodeType
 from typing import Any
 
 _MOST_NODES = 200_000
@@ -270,7 +271,7 @@ class Emitter:
             for node in self.read_in
             if node.constant
         }
-        exec(compile("\n ".join([f"def visit({listed}):", *body]), "<kfexact>", "exec"), names)
+        exec(bytecode("\n ".join([f"def visit({listed}):", *body])), names)
         return names["visit"]  # type: ignore[no-any-return]
 
     def lines(self, loop: Loop) -> Iterator[str]:
@@ -295,6 +296,12 @@ class Emitter:
                     # Every step reads the old values, so none is stored until all are computed.
                     yield from (f"  next_{name} = {step}" for name, step in steps)
                     yield from (f"  {name} = next_{name}" for name, _ in steps)
+
+
+@lru_cache(maxsize=64)
+def bytecode(source: str) -> CodeType:
+    """It is kept, since the code for a claim is mostly the same at each point."""
+    return compile(source, "<kfexact>", "exec")
 
 
 def _busy(loop: Loop) -> bool:

@@ -31,7 +31,7 @@ from kfexact.arms.balls import Ball, OnBalls, ball, moebius, precision
 from kfexact.claims import limits
 from kfexact.claims.operation_table import Trait, having
 from kfexact.claims.terms import BINDERS, Kind, Term
-from kfexact.compiler.graph import Unsupported
+from kfexact.compiler.graph import Unsupported, bytecode
 from kfexact.coverage.cases import HOLDS, UNMET
 from kfexact.coverage.plans import Plan
 from kfexact.errors import Undecided, Undefined
@@ -124,7 +124,7 @@ class _Writer:
             self._write(f"{level.value} = {convert}({level.scope}.value)")
             for (_, balls), cell in level.cells.items():
                 self._write(f"{cell} = {self._kept(level, cell, balls, '.get({})')}")
-        exec(compile("\n".join(self._lines + body), "<kfexact>", "exec"), self._names)
+        exec(bytecode("\n".join(self._lines + body)), self._names)
         return self._names["run"]  # type: ignore[no-any-return]
 
     def _kept(self, level: _Level, cell: str, balls: bool, access: str) -> str:
@@ -255,7 +255,7 @@ class _Writer:
     def _on_balls(self, term: Term) -> str:
         op, args = term.op, term.args
         if term.kind is Kind.WHOLE:
-            return self._call(enclosed, self._value(term))
+            return self._call(arb, self._value(term))
         if op == "if":
             return self._choice(term, True)
         if op == "sum":
