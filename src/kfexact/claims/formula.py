@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 
 from kfexact.claims import limits, typing_rules
 from kfexact.claims.grammar import NAME, Node, Source, parse, reserved
@@ -68,7 +68,7 @@ class _Definition:
     source: Source
     built_in: bool = False
 
-    @cached_property
+    @property
     def body(self) -> Node:
         return parse(self.source)
 

@@ -25,6 +25,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from keyword import iskeyword
 from typing import NamedTuple
 
@@ -77,12 +79,16 @@ class Token(NamedTuple):
     column: int
 
 
+@dataclass(frozen=True)
 class Source:
-    def __init__(self, text: str, place: str) -> None:
-        if len(text) > limits.FORMULA_CHARACTERS:
+    text: str
+    place: str = field(compare=False)
+    """Only errors name it, so one text has one syntax tree wherever it stands."""
+
+    def __post_init__(self) -> None:
+        if len(self.text) > limits.FORMULA_CHARACTERS:
             most = f"{limits.FORMULA_CHARACTERS:,} characters"
-            raise InputError(f"the formula is longer than the limit of {most}", place)
-        self.text, self.place = text, place
+            raise InputError(f"the formula is longer than the limit of {most}", self.place)
 
     def error(self, column: int, cause: str) -> InputError:
         return InputError(cause, self.place, self.text, column)
@@ -216,6 +222,7 @@ class Node(NamedTuple):
     column: int = 0
 
 
+@lru_cache(maxsize=1024)
 def parse(source: Source) -> Node:
     try:
         return _Parser(source).formula()
