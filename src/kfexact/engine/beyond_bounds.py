@@ -16,7 +16,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from kfexact import words
-from kfexact.algebra.numbers import bits, rational, whole
+from kfexact.algebra.numbers import bits, whole
 from kfexact.claims.model import Claim, Point
 from kfexact.claims.operation_table import Trait, consists_of, having
 from kfexact.claims.terms import Kind, Term
@@ -27,7 +27,7 @@ from kfexact.engine.case_checkers import Tally
 from kfexact.engine.shards import Work
 from kfexact.engine.work import Budget, CountingScope, charge
 from kfexact.errors import Undecided
-from kfexact.evaluation.evaluator import Model, Scope, Values
+from kfexact.evaluation.evaluator import Model, Scope
 
 # The longest word and the largest natural, in each round of draws.
 _ROUNDS = ((4, 4), (8, 8), (12, 16), (20, 32), (32, 64), (48, 128), (48, 256))
@@ -138,11 +138,10 @@ def seek_failure(
     only_words = not far_points and all(e.words for e in plan.extents if e.name in free)
     most = _MOST_LETTERS if only_words else _SIZES[-1]
     most = _MOST_FOR_ORBITS if having(Trait.NEEDS_POINT, *claim.terms) else most
-    usual = [{name: rational(value) for name, value in point.items()} for point in points]
+    usual = [Model.at(claim.family, point) for point in points]
     generator, budget = random.Random(0), Budget(_WORK)
     for size in (size for size in _SIZES if size <= most):
-        chosen = usual + (_far_points(claim, usual[-1], size) if far_points else [])
-        models = [Model(claim.family, values) for values in chosen]
+        models = usual + (_far_points(claim, usual[-1], size) if far_points else [])
         trials: list[tuple[Model, float | None]] = [*product(models, _DENSITIES)]
         trials += [(generator.choice(models), None) for _ in range(_RANDOM_CASES)]
         before = budget.spent
@@ -156,14 +155,15 @@ def seek_failure(
     return None
 
 
-def _far_points(claim: Claim, point: Values, size: int) -> list[Values]:
+def _far_points(claim: Claim, model: Model, size: int) -> list[Model]:
     """The admissible points at which one parameter, or each, is far larger or smaller."""
+    point = dict(model.parameters)
     groups = dict.fromkeys([*((name,) for name in claim.parameters[:3]), claim.parameters])
     scaled = (
         point | {name: point[name] * factor for name in group}
         for group, factor in product(groups, (mpq(size), mpq(1, size)))
     )
-    return [values for values in scaled if satisfies(claim.family, values)]
+    return [Model(claim.family, values) for values in scaled if satisfies(claim.family, values)]
 
 
 def _far_values(
