@@ -79,6 +79,21 @@ def test_encodings_and_line_ends_change_nothing(write, encoding):
     assert load_claims([saved]) == load_claims([write("clean.toml", CLAIMS)])
 
 
+@pytest.mark.parametrize(
+    ("text", "place", "column", "cause"),
+    [
+        ('[[claim]]\nid = "c" oops\n', ":2", 9, "not valid TOML: Expected newline"),
+        ('[[claim]]\n\nid = "c', ":3", 7, "at the end of the file"),
+        ("uses = " + "[" * 100_000, "", 0, "brackets nest too deeply"),
+    ],
+    ids=["stray word", "open quote", "deep brackets"],
+)
+def test_bad_toml_is_refused_with_its_place(write, text, place, column, cause):
+    with pytest.raises(kfexact.InputError, match=cause) as caught:
+        load_claims([path := write("bad.toml", text)])
+    assert (caught.value.place, caught.value.column) == (f"{path}{place}", column)
+
+
 def test_a_file_that_was_copied_with_its_code_fence_reads_as_a_clean_one(write):
     saved = write("saved.toml", f"```toml\n{CLAIMS}```\n")
     assert load_claims([saved]) == load_claims([write("clean.toml", CLAIMS)])

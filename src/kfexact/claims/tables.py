@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, NoReturn
 
 from kfexact.claims import limits
 from kfexact.claims.text import suggest
 from kfexact.errors import InputError
-from kfexact.storage.reading import read_text
-
-_CURLY_VALUE = re.compile(r"^(\s*[\w-]+\s*=\s*)(?:“(.*)”|‘(.*)’)\s*$")
-_STRAIGHTEN = str.maketrans("“”„‘’", '"""\'\'')
+from kfexact.storage.reading import read_toml
 
 
 @dataclass(frozen=True)
@@ -88,40 +83,8 @@ class Table:
 
 
 def read_table(path: Path) -> Table:
-    """Read a TOML file. A number with a point arrives as a Decimal, never as a float."""
-    lines = read_text(path, limits.FILE_BYTES).split("\n")
-    for _ in range(len(lines) + 1):
-        try:
-            data = tomllib.loads("\n".join(lines), parse_float=Decimal)
-            return Table(data, str(path), "", list(enumerate(lines, 1)))
-        except (ValueError, ArithmeticError) as error:
-            found = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
-            if not found:
-                raise InputError(f"not valid TOML: {error}", str(path)) from None
-            number, column = int(found[1]), int(found[2])
-            line = lines[number - 1]
-            if _straightened(line) == line:
-                cause = f"not valid TOML: {str(error)[: found.start()]}"
-                raise InputError(cause, f"{path}:{number}", line, column - 1) from None
-            # Only a line that TOML rejects is touched, so a valid file is read as it stands.
-            lines[number - 1] = _straightened(line)
-        except RecursionError:
-            raise InputError("not valid TOML: brackets nest too deeply", str(path)) from None
-    raise InputError("not valid TOML", str(path))
-
-
-def _straightened(line: str) -> str:
-    """Undo a word processor's curly quotes and no-break spaces around a TOML value.
-
-    The fence of a Markdown block, which is often copied with a file, is dropped.
-    """
-    if line.startswith("```"):
-        return ""
-    line = line.replace("\u00a0", " ")
-    if whole := _CURLY_VALUE.match(line):
-        value = whole[2] if whole[2] is not None else whole[3]
-        return whole[1] + '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
-    return line.translate(_STRAIGHTEN)
+    data, lines = read_toml(path, limits.FILE_BYTES)
+    return Table(data, str(path), "", list(enumerate(lines, 1)))
 
 
 def _refuse(*_: Any, **__: Any) -> NoReturn:

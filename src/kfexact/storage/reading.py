@@ -1,18 +1,24 @@
-"""Text files as people save them, and JSON that holds only exact values."""
+"""Text files as people save them, and JSON and TOML that hold only exact values."""
 
 from __future__ import annotations
 
 import io
 import json
 import os
+import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
+
+import tomli
 
 from kfexact.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
 _ADVICE = "save the file as UTF-8"
+_CURLY_VALUE = re.compile(r"^(\s*[\w-]+\s*=\s*)(?:“(.*)”|‘(.*)’)\s*$")
+_STRAIGHTEN = str.maketrans("“”„‘’", '"""\'\'')
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -60,6 +66,39 @@ def read_json(path: Path, limit: int) -> Any:
     except (ValueError, RecursionError) as error:
         cause = "brackets nest too deeply" if isinstance(error, RecursionError) else error
         raise InputError(f"not valid JSON: {cause}", str(path)) from None
+
+
+def read_toml(path: Path, limit: int) -> tuple[dict[str, Any], list[str]]:
+    """The data and the lines. A number with a point arrives as a Decimal, never as a float."""
+    lines = read_text(path, limit).split("\n")
+    while True:
+        try:
+            return tomli.loads("\n".join(lines), parse_float=Decimal), lines
+        except tomli.TOMLDecodeError as error:  # tomllib gives the place only from Python 3.14 on.
+            line, place = lines[error.lineno - 1], f"{path}:{error.lineno}"
+            if _straightened(line) == line:
+                at_end = " at the end of the file" if error.pos >= len(error.doc) else ""
+                cause = f"not valid TOML: {error.msg}{at_end}"
+                raise InputError(cause, place, line, error.colno - 1) from None
+            # Only a line that TOML rejects is touched, so a valid file is read as it stands.
+            lines[error.lineno - 1] = _straightened(line)
+        except (ValueError, ArithmeticError, RecursionError) as error:
+            cause = "brackets nest too deeply" if isinstance(error, RecursionError) else str(error)
+            raise InputError(f"not valid TOML: {cause}", str(path)) from None
+
+
+def _straightened(line: str) -> str:
+    """Undo a word processor's curly quotes and no-break spaces around a TOML value.
+
+    The fence of a Markdown block, which is often copied with a file, is dropped.
+    """
+    if line.startswith("```"):
+        return ""
+    line = line.replace("\u00a0", " ")
+    if whole := _CURLY_VALUE.match(line):
+        value = whole[2] if whole[2] is not None else whole[3]
+        return whole[1] + '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return line.translate(_STRAIGHTEN)
 
 
 def existing_folder(path: PathLike | None) -> Path | None:
