@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from kfexact.algebra import numbers
 from kfexact.algebra.matrices import Array
-from kfexact.algebra.numbers import RELATIONS, Extended, Number, Signs, TooLarge
+from kfexact.algebra.numbers import ANY_SIGN, RELATIONS, Extended, Number, Signs, TooLarge
 
 Polynomial = Any
 MOST_DEGREE = 5_000
@@ -150,6 +150,23 @@ class PointField(Field):
 
     def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
         return self.possible_signs(polynomial) <= signs
+
+
+class FormalField(Field):
+    """No function is 0 but the zero function, no sign is known, and quotients are reduced."""
+
+    def possible_signs(self, polynomial: Polynomial) -> Signs:
+        return ANY_SIGN
+
+    def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
+        return 0 not in signs
+
+    def common_factor(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        return first.gcd(second)
+
+    def quotient(self, top: Polynomial, bottom: Polynomial) -> Number:
+        factor = (self.one * top).gcd(self.one * bottom)
+        return super().quotient(top / factor, bottom / factor)
 
 
 def _unpickled(names: Sequence[str], top: Any, bottom: Any, in_factors: bool) -> Quotient:

@@ -13,8 +13,13 @@ from itertools import chain
 from typing import Any
 
 from kfexact.algebra.matrices import Matrix
-from kfexact.algebra.numbers import ANY_SIGN, ONE, ZERO, Number, Signs, is_zero
-from kfexact.algebra.polynomials import Field, PointField, Polynomial, Quotient, show_in_factors
+from kfexact.algebra.numbers import ONE, ZERO, Number, is_zero
+from kfexact.algebra.polynomials import (
+    FormalField,
+    PointField,
+    Quotient,
+    show_in_factors,
+)
 from kfexact.arms.costs import Cost, X, has_value_at
 from kfexact.claims.model import Family
 from kfexact.claims.show import show
@@ -299,19 +304,6 @@ def _matrix_map(action: int, state: str) -> str:
     return f'phi("{action}", {state})'
 
 
-class _Generic(Field):
-    """No function is 0 but the zero function, and no sign is known."""
-
-    def possible_signs(self, polynomial: Polynomial) -> Signs:
-        return ANY_SIGN
-
-    def decide(self, polynomial: Polynomial, signs: Signs) -> bool:
-        return 0 not in signs
-
-    def common_factor(self, first: Polynomial, second: Polynomial) -> Polynomial:
-        return first.gcd(second)
-
-
 class _FamilyMaps:
     """A family's two maps, as formulas in its parameters, from which models are only proposed.
 
@@ -322,7 +314,7 @@ class _FamilyMaps:
         # One point settles the branches of formulas such as abs(a).
         field = PointField(plain.Model.at(family, family.points[-1]).parameters)
         model = plain.Model(family, {name: field.generator(name) for name in field.names})
-        self._field = _Generic(field.names)
+        self._field = FormalField(field.names)
         self._matrices = [self._matrix(matrix) for matrix in (model.F, model.G)]
         self._success = model.value(success) if success else ONE
         self._ends: list[Number | None] = [ZERO, None]

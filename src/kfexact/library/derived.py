@@ -6,16 +6,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isqrt
 
-from kfexact.algebra.numbers import RELATIONS, Extended, Number, divide
-from kfexact.algebra.polynomials import PointField, Polynomial, Quotient, factorise, product, terms
+from kfexact.algebra.numbers import RELATIONS, Extended, Number, divide, rational
+from kfexact.algebra.polynomials import (
+    FormalField,
+    PointField,
+    Quotient,
+    factorise,
+    terms,
+)
 from kfexact.claims.formula import Reader
 from kfexact.claims.maps import NOT_LINEAR_FRACTIONAL
 from kfexact.claims.model import Family
 from kfexact.claims.terms import Kind, Term
-from kfexact.claims.typing_rules import constant_value
 from kfexact.coverage.region import Region, chart_for
 from kfexact.errors import KfexactError, Undefined
-from kfexact.evaluation.evaluator import Model, Scope
+from kfexact.evaluation.evaluator import STRICT, Model, Scope
 
 COMMUTE = "F and G commute, so GF − FG is zero and gives no K."
 
@@ -26,8 +31,11 @@ def matrix_of(formula: Term, parameters: Sequence[str]) -> str:
     Wherever the formula has a value, the matrix's map has the same one, since its denominator
     divides the product of the formula's divisors. Raises Undefined if there is no such matrix.
     """
-    field = PointField(dict.fromkeys(["x", *parameters]))
-    top, bottom = _lowest_terms(formula, field)
+    field = FormalField(["x", *parameters])
+    try:
+        top, bottom = field.split(_value(formula, field))
+    except Undefined:
+        raise Undefined("has no value anywhere, since it divides by zero") from None
     if (degree := max(top.degrees()[0], bottom.degrees()[0])) > 1:
         raise Undefined(f"{NOT_LINEAR_FRACTIONAL}, but in lowest terms it has degree {degree} in x")
     entries = [entry for part in (top, bottom) for entry in (part.derivative(0), part.subs({0: 0}))]
@@ -39,42 +47,12 @@ def matrix_of(formula: Term, parameters: Sequence[str]) -> str:
     return f"mat({', '.join(texts)})"
 
 
-def _lowest_terms(term: Term, field: PointField) -> tuple[Polynomial, Polynomial]:
+def _value(term: Term, field: FormalField) -> Number:
     if term.op == "const":
-        return field.split(term.value)
+        return rational(term.value)
     if term.op in ("var", "param"):
-        return field.split(field.generator(term.value))
-    top, bottom = _lowest_terms(term.args[0], field)
-    if term.op == "neg":
-        return -top, bottom
-    if term.op == "pow":
-        exponent = int(constant_value(term.args[1]) or 0)
-        top, bottom = (top, bottom) if exponent >= 0 else (bottom, top)
-        top, bottom = _power(top, abs(exponent)), _power(bottom, abs(exponent))
-    else:
-        other_top, other_bottom = _lowest_terms(term.args[1], field)
-        if term.op == "div":
-            other_top, other_bottom = other_bottom, other_top
-        if term.op in ("mul", "div"):
-            top = product(top, other_top)
-        else:
-            added = product(other_top, bottom)
-            top = product(top, other_bottom) + (added if term.op == "add" else -added)
-        bottom = product(bottom, other_bottom)
-    if bottom.is_zero():
-        raise Undefined("has no value anywhere, since it divides by zero")
-    common = top.gcd(bottom)
-    return top / common, bottom / common
-
-
-def _power(base: Polynomial, exponent: int) -> Polynomial:
-    """By squaring, so that `product` can refuse a polynomial that grows too large."""
-    result = base.context().constant(1)
-    for digit in bin(exponent)[2:]:
-        result = product(result, result)
-        if digit == "1":
-            result = product(result, base)
-    return result
+        return field.generator(term.value)
+    return STRICT[term.op](*(_value(arg, field) for arg in term.args))
 
 
 def examine_commutator(family: Family) -> Family:
