@@ -223,7 +223,7 @@ class Plan:
         fitted = sets | _tighten({k: s for k, s in sets.items() if k not in whole}, *_BUDGETS[mode])
         extents = []
         for position, variable in enumerate(ordered):
-            name, later = variable.name, [v.name for v in ordered[position + 1 :]]
+            name, later = variable.name, tuple(v.name for v in ordered[position + 1 :])
             real = variable.domain.value == "reals"
             sampler = Sampler.of(name, later, claim.assume, claim.holds) if real else None
             within = fitted.get(name)

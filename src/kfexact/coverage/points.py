@@ -31,7 +31,6 @@ from kfexact.evaluation.evaluator import Model, Scope, Values
 _CANDIDATES = 3_000
 _STEPS = 600
 _HEIGHT_ON_A_CURVE = 18
-_sampler = lru_cache(maxsize=1024)(Sampler.of)
 
 
 def satisfies(family: Family, values: Values, condition: Term | None = None) -> bool:
@@ -58,7 +57,7 @@ def _samplers(order: Sequence[str], conjuncts: Sequence[Term]) -> list[Sampler]:
         own = tuple(part for part in conjuncts if name in names_in(part))
         alone = all(len(names_in(part)) == 1 for part in own)
         later, parts = ((), own) if alone else (tuple(order[position + 1 :]), tuple(conjuncts))
-        found.append(_sampler(name, later, Term("and", Kind.TRUTH, parts)))
+        found.append(Sampler.of(name, later, Term("and", Kind.TRUTH, parts)))
     return found
 
 
@@ -332,5 +331,5 @@ def _can_meet(scope: Scope, condition: Term, reals: Sequence[str]) -> bool:
     if not reals:
         return scope.meets(condition)
     name, *later = reals
-    samples = Sampler.of(name, later, condition).samples(scope)
+    samples = Sampler.of(name, tuple(later), condition).samples(scope)
     return any(_can_meet(scope.bind(name, value), condition, later) for value in samples)

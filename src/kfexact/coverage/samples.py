@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, cmp_to_key
+from functools import cached_property, cmp_to_key, lru_cache
 from itertools import combinations, count, islice, pairwise
 from math import gcd
 
@@ -31,7 +31,8 @@ class Sampler:
     named: tuple[Term, ...]
 
     @classmethod
-    def of(cls, name: str, later: Sequence[str], hypothesis: Term, *others: Term) -> Sampler:
+    @lru_cache(maxsize=1024)
+    def of(cls, name: str, later: tuple[str, ...], hypothesis: Term, *others: Term) -> Sampler:
         """Find the boundaries of `name` in all comparisons. Only the hypothesis confines it."""
         forced = [b for atom in hypothesis.conjuncts() if (b := boundary(atom, name, later))]
         atoms = [atom for term in (hypothesis, *others) for atom in term.walk()]
