@@ -18,6 +18,7 @@ from kfexact.engine import executors
 from kfexact.engine.resume import Journal
 from kfexact.engine.shards import Work, divide
 from kfexact.errors import KfexactWarning
+from kfexact.kernel.ledger import Ledger
 from kfexact.library.claims import load_claims
 from tests.support.running import ROOT
 
@@ -73,6 +74,7 @@ STOPPED_AFTER_THREE_SHARDS = """
 import itertools, os, signal, sys
 from kfexact.__main__ import main
 from kfexact.engine.resume import Journal
+from kfexact.kernel.ledger import Ledger
 
 blow, record, calls = int(sys.argv.pop(1)), Journal.record, itertools.count(1)
 
@@ -317,3 +319,18 @@ def test_a_stopped_run_does_not_wait_for_the_shards_under_way(write, monkeypatch
     with pytest.raises(KeyboardInterrupt):
         kfexact.audit(path, mode="exact", jobs=2, progress=interrupt)
     assert not multiprocessing.active_children()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits the patch")
+def test_shipped_proofs_are_checked_while_the_workers_run(monkeypatch):
+    proved = multiprocessing.get_context("fork").Event()
+    run_shard, accept = executors.run_shard, Ledger.accept
+
+    def after_a_proof(shard, cache):
+        assert proved.wait(60)
+        return run_shard(shard, cache)
+
+    monkeypatch.setattr(executors, "run_shard", after_a_proof)
+    monkeypatch.setattr(Ledger, "accept", lambda *given: proved.set() or accept(*given))
+    report = kfexact.audit(only="prop4.2", mode=["exact", "proof"], depth=3, jobs=2)
+    assert report["prop4.2"].verdict == "proved"

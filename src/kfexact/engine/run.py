@@ -63,8 +63,10 @@ def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ())
         with evidence.guarded():
             works += _plan(evidence, sample_points(evidence.claim, options), bounds, options)
     proofs = _proofs(active, beside or claims, options) if "proof" in options.modes else {}
+    # A user's certificate must wait, since it may cite a lemma that a search has yet to prove.
+    chores = _shipped_proofs(active if proofs and not options.certificates else (), proofs)
     with _journal(claims, points, bounds, options) as journal:
-        _run_shards(divide(works), gathered, journal, options, _shipped_proofs(active, proofs))
+        _run_shards(divide(works), gathered, journal, options, chores)
     for evidence in tracked("proving" if proofs else "trying large cases of", active, _name):
         with evidence.guarded():
             _go_beyond_bounds(evidence, proofs.get(evidence.claim.family), options)
@@ -212,9 +214,9 @@ def _proofs(
 
 
 def _shipped_proofs(active: Sequence[Evidence], proofs: dict[Family, Proofs]) -> Iterator[None]:
-    """Check them one at a step. Any other proof may cite a lemma that a search has yet to prove."""
+    """Have the kernel check them, one at each step."""
     for evidence in active:
-        if proofs and known_to_hold(evidence.claim):
+        if known_to_hold(evidence.claim):
             with evidence.guarded():
                 proofs[evidence.claim.family].theorem(evidence.claim)
             yield
