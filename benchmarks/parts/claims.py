@@ -94,8 +94,10 @@ def coq():
     if not (shutil.which("coqc") or shutil.which("rocq")):
         print("Coq is not installed, so it is left out.", file=sys.stderr)
         return
-    yield Row("`verify --coq`", measure([KFEXACT, "verify", "--coq"], "claims are proved")[0])
-    [seconds] = race(([KFEXACT, "theorem", "--family", RICCATI, "--coq"], "Coq accepted"))
+    with tempfile.TemporaryDirectory() as cache:
+        command = ["env", f"KFEXACT_CACHE={cache}", KFEXACT]
+        yield Row("`verify --coq`", measure([*command, "verify", "--coq"], "claims are proved")[0])
+        [seconds] = race(([*command, "theorem", "--family", RICCATI, "--coq"], "Coq accepted"))
     yield Row("`theorem --coq` on `riccati`, a second call", seconds)
 
 
