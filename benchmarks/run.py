@@ -11,7 +11,7 @@ from timing import HERE
 
 
 def duration(seconds):
-    if seconds < 0.1:
+    if round(seconds, 3) < 0.1:
         return f"{1000 * seconds:.2g} ms"
     return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"
 
