@@ -74,7 +74,6 @@ STOPPED_AFTER_THREE_SHARDS = """
 import itertools, os, signal, sys
 from kfexact.__main__ import main
 from kfexact.engine.resume import Journal
-from kfexact.kernel.ledger import Ledger
 
 blow, record, calls = int(sys.argv.pop(1)), Journal.record, itertools.count(1)
 
