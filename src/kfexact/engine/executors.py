@@ -44,11 +44,15 @@ def default_jobs(shards: Sequence[Shard]) -> int:
 
 
 def execute(
-    shards: Sequence[Shard], jobs: int | None, scheduler: str | None, chores: Iterable[None] = ()
+    shards: Sequence[Shard],
+    jobs: int | None,
+    scheduler: str | None,
+    other_work: Iterable[None] = (),
 ) -> Finished:
     """Each shard once with its result, in the order in which they finish.
 
-    While a pool is at work, this process advances `chores`, and may leave some undone.
+    Each step of `other_work` does a small task in this process. Steps are taken while it waits for
+    a pool, and those that remain are left to the caller.
     """
     if scheduler is not None:
         announce(shards, None)
@@ -59,7 +63,7 @@ def execute(
     method = _start_method(asked=bool(jobs)) if workers > 1 else None
     announce(shards, workers if method else 1)
     if method:
-        return _run_in_pool(shards, workers, method, chores)
+        return _run_in_pool(shards, workers, method, other_work)
     cache = WorkerCache()
     return ((shard, run_shard(shard, cache)) for shard in shards)
 
@@ -86,7 +90,7 @@ def _is_our_command() -> bool:
 
 
 def _run_in_pool(
-    shards: Sequence[Shard], workers: int, method: str, chores: Iterable[None]
+    shards: Sequence[Shard], workers: int, method: str, other_work: Iterable[None]
 ) -> Finished:
     """If a process dies, the shards then under way are lost, and a new pool takes the rest."""
     import multiprocessing
@@ -108,7 +112,7 @@ def _run_in_pool(
                 while waiting and len(running) < workers:
                     running[pool.submit(_run_numbered, waiting[0])] = waiting[0]
                     waiting.popleft()
-                for _ in chores:
+                for _ in other_work:
                     if any(future.done() for future in running):
                         break
                 for future in wait(running, return_when=FIRST_COMPLETED).done:

@@ -64,9 +64,9 @@ def run(claims: Sequence[Claim], options: Options, beside: Sequence[Claim] = ())
             works += _plan(evidence, sample_points(evidence.claim, options), bounds, options)
     proofs = _proofs(active, beside or claims, options) if "proof" in options.modes else {}
     # A user's certificate must wait, since it may cite a lemma that a search has yet to prove.
-    chores = _shipped_proofs(active if proofs and not options.certificates else (), proofs)
+    early = active if proofs and not options.certificates else ()
     with _journal(claims, points, bounds, options) as journal:
-        _run_shards(divide(works), gathered, journal, options, chores)
+        _run_shards(divide(works), gathered, journal, options, _check_shipped_proofs(early, proofs))
     for evidence in tracked("proving" if proofs else "trying large cases of", active, _name):
         with evidence.guarded():
             _go_beyond_bounds(evidence, proofs.get(evidence.claim.family), options)
@@ -140,7 +140,7 @@ def _run_shards(
     gathered: dict[str, Evidence],
     journal: Journal | None,
     options: Options,
-    chores: Iterator[None],
+    other_work: Iterator[None],
 ) -> None:
     stored = {s.name: found for s in shards if journal and (found := journal.finished(s))}
     waiting = {shard.name: shard for shard in shards}
@@ -148,7 +148,7 @@ def _run_shards(
     report_progress = options.progress or (lambda done, total: None)
     with (
         stage("checking", sum(shard.cost for shard in todo), forecast=True) as checking,
-        closing(execute(todo, options.jobs, options.scheduler, chores)) as fresh,
+        closing(execute(todo, options.jobs, options.scheduler, other_work)) as fresh,
     ):
         report_progress(checking.done, checking.total)
         for shard, records in chain([(waiting[name], r) for name, r in stored.items()], fresh):
@@ -160,7 +160,8 @@ def _run_shards(
                     journal.record(shard, records)
                 checking.done += shard.cost
                 report_progress(checking.done, checking.total)
-        for _ in chores:  # All are done here, so that the number of jobs changes no later search.
+        # The rest is done here, so that the number of jobs changes no later search.
+        for _ in other_work:
             pass
     if waiting:
         raise InternalError(f"{len(waiting)} shards never finished")
@@ -213,8 +214,10 @@ def _proofs(
     return {family: Proofs(family, beside, folder, seconds, **settings) for family in families}
 
 
-def _shipped_proofs(active: Sequence[Evidence], proofs: dict[Family, Proofs]) -> Iterator[None]:
-    """Have the kernel check them, one at each step."""
+def _check_shipped_proofs(
+    active: Sequence[Evidence], proofs: dict[Family, Proofs]
+) -> Iterator[None]:
+    """Have the kernel check the shipped proof of one claim at each step."""
     for evidence in active:
         if known_to_hold(evidence.claim):
             with evidence.guarded():
