@@ -165,7 +165,7 @@ class FormalField(Field):
         return first.gcd(second)
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> Number:
-        factor = (self.one * top).gcd(self.one * bottom)
+        factor = self.common_factor(self.one * top, self.one * bottom)
         return super().quotient(top / factor, bottom / factor)
 
 
