@@ -14,12 +14,7 @@ from typing import Any
 
 from kfexact.algebra.matrices import Matrix
 from kfexact.algebra.numbers import ONE, ZERO, Number, is_zero
-from kfexact.algebra.polynomials import (
-    FormalField,
-    PointField,
-    Quotient,
-    show_in_factors,
-)
+from kfexact.algebra.polynomials import FormalField, PointField, Quotient, show_in_factors
 from kfexact.arms.costs import Cost, X, has_value_at
 from kfexact.claims.model import Family
 from kfexact.claims.show import show

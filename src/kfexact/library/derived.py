@@ -7,13 +7,7 @@ from dataclasses import replace
 from math import isqrt
 
 from kfexact.algebra.numbers import RELATIONS, Extended, Number, divide, rational
-from kfexact.algebra.polynomials import (
-    FormalField,
-    PointField,
-    Quotient,
-    factorise,
-    terms,
-)
+from kfexact.algebra.polynomials import FormalField, PointField, Quotient, factorise, terms
 from kfexact.claims.formula import Reader
 from kfexact.claims.maps import NOT_LINEAR_FRACTIONAL
 from kfexact.claims.model import Family
